@@ -1,0 +1,1 @@
+"""The parts of the dashboard. The only package that imports Streamlit."""
