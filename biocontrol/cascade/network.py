@@ -1,0 +1,118 @@
+"""What the two cascades need to know about a network. Patches and steps are indices from 0."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+NEVER = 255
+"""The arrival step of a patch that the prey never reaches."""
+
+
+def digest(*parts: object) -> str:
+    """A key that changes with any of the arrays, numbers or texts given."""
+    summary = hashlib.sha256()
+    for value in parts:
+        if isinstance(value, np.ndarray):
+            summary.update(f"{value.dtype}{value.shape}".encode())
+            summary.update(np.ascontiguousarray(value).reshape(-1).view(np.uint8).data)
+        else:
+            summary.update(f"{value!r};".encode())
+    return summary.hexdigest()[:32]
+
+
+@dataclass(frozen=True, eq=False)
+class Edges:
+    """Directed edges, each drawn afresh at every step with chance min(1, probability x the target's conditions)."""
+
+    source: np.ndarray
+    target: np.ndarray
+    probability: np.ndarray
+
+    def grouped(self, size: int, *, incoming: bool = False) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """`start[size + 1]`, the other end and the probability of the edges out of (or into) each patch."""
+        from scipy.sparse import csr_array
+
+        own, other = (self.target, self.source) if incoming else (self.source, self.target)
+        count = len(own)
+        rows = csr_array((np.ones(count, np.int8), (own, np.arange(count))), shape=(size, max(count, 1)))
+        order = rows.indices
+        return (
+            rows.indptr.astype(np.int64),
+            np.asarray(other, np.int32)[order],
+            np.asarray(self.probability, np.float64)[order],
+        )
+
+    @cached_property
+    def key(self) -> str:
+        return digest(self.source, self.target, self.probability)
+
+
+@dataclass(frozen=True, eq=False)
+class PreyModel:
+    """How the prey spreads. The predator never changes it.
+
+    introduced: float[steps, n], the chance that a patch is infested at a step whatever its neighbours do. Row 0 is
+        the starting state; later rows carry evidence.
+    conditions: float[rows, n], factors on the edges into each patch, such as survival in one winter.
+    condition_rows: int[steps - 1, 2]. From step t to t + 1 each sample draws one row of `conditions` from the
+        half-open range `condition_rows[t]`.
+    jump: float[n] or None. One more edge into each patch, of probability `jump` x the number of infested patches.
+    """
+
+    edges: Edges
+    introduced: np.ndarray
+    conditions: np.ndarray
+    condition_rows: np.ndarray
+    jump: np.ndarray | None = None
+
+    @classmethod
+    def constant(cls, edges: Edges, infested: np.ndarray, steps: int) -> "PreyModel":
+        """Edge probabilities used as given, from the patches `infested` (bool[n]) at step 0."""
+        introduced = np.zeros((steps, len(infested)))
+        introduced[0] = infested
+        return cls(edges, introduced, np.ones((1, len(infested))), np.tile([0, 1], (steps - 1, 1)))
+
+    @property
+    def steps(self) -> int:
+        return self.introduced.shape[0]
+
+    @property
+    def size(self) -> int:
+        return self.introduced.shape[1]
+
+    @cached_property
+    def key(self) -> str:
+        return digest(self.edges.key, self.introduced, self.conditions, self.condition_rows, self.jump)
+
+
+@dataclass(frozen=True, eq=False)
+class PredatorModel:
+    """How the predator spreads and takes hold.
+
+    conditions: float[steps, n], factors on the edges that make a patch predator at that step.
+    takes_hold: float[steps, n], the chance that a release on an infested patch succeeds.
+    """
+
+    edges: Edges
+    conditions: np.ndarray
+    takes_hold: np.ndarray
+
+    @classmethod
+    def constant(cls, edges: Edges, size: int, steps: int, takes_hold: float = 1.0) -> "PredatorModel":
+        """Edge probabilities used as given."""
+        return cls(edges, np.ones((steps, size)), np.full((steps, size), takes_hold))
+
+    @cached_property
+    def key(self) -> str:
+        return digest(self.edges.key, self.conditions, self.takes_hold)
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Both cascades. There is no predator anywhere before `first_step`."""
+
+    prey: PreyModel
+    predator: PredatorModel
+    first_step: int = 0

@@ -1,0 +1,103 @@
+"""Sampling the prey's histories."""
+
+import numpy as np
+
+from biocontrol.cascade.network import NEVER, PreyModel
+from biocontrol.cascade.streams import branch, stream, uniform
+from biocontrol.compute import kernel, parallel
+from biocontrol.progress import Progress, silent
+
+_SAMPLES_PER_TASK = 16
+
+
+def sample_arrivals(
+    model: PreyModel, samples: int, seed: int, *, fresh: bool = False, progress: Progress = silent
+) -> np.ndarray:
+    """uint8[samples, n]: the step at which each patch is first infested, or NEVER.
+
+    A sample does not depend on how many others are drawn.
+    """
+    outgoing = model.edges.grouped(model.size)
+    incoming = model.edges.grouped(model.size, incoming=True)
+    introduced = np.ascontiguousarray(model.introduced, np.float64)
+    conditions = np.ascontiguousarray(model.conditions, np.float64)
+    rows = np.ascontiguousarray(model.condition_rows, np.int64).reshape(-1, 2)
+    jump = np.zeros(model.size) if model.jump is None else np.ascontiguousarray(model.jump, np.float64)
+    key = stream(seed, "prey", fresh=fresh)
+    arrivals = np.full((samples, model.size), NEVER, np.uint8)
+
+    def sample(first: int) -> None:
+        chunk = arrivals[first : first + _SAMPLES_PER_TASK]
+        _invade(outgoing, incoming, introduced, conditions, rows, jump, key, first, chunk)
+
+    parallel(sample, range(0, samples, _SAMPLES_PER_TASK), progress, "Simulating the pest")
+    return arrivals
+
+
+@kernel
+def _invade(
+    outgoing: tuple,
+    incoming: tuple,
+    introduced: np.ndarray,
+    conditions: np.ndarray,
+    condition_rows: np.ndarray,
+    jump: np.ndarray,
+    key: np.uint64,
+    first_sample: int,
+    arrivals: np.ndarray,
+) -> None:
+    """One draw per patch and step decides whether any of its edges fires.
+
+    With S the sum of the edges' chances, that chance lies between S / (1 + S) and S, so the product over the edges
+    is needed only for the few draws that fall in between.
+    """
+    out_start, out_target, out_chance = outgoing
+    in_start, in_source, in_chance = incoming
+    steps, size = introduced.shape
+    pressure = np.empty(size)
+    waiting = np.empty(size, np.int32)
+    reached = np.empty(size, np.int32)
+    for sample in range(len(arrivals)):
+        arrival = arrivals[sample]
+        sample_key = branch(key, first_sample + sample)
+        pressure[:] = 0.0
+        for patch in range(size):
+            waiting[patch] = patch
+        left = size
+        for step in range(steps):
+            step_key = branch(sample_key, step)
+            row = 0
+            if step > 0:
+                low, high = condition_rows[step - 1, 0], condition_rows[step - 1, 1]
+                row = low + int(uniform(step_key, size) * (high - low))
+            infested = size - left
+            kept = found = 0
+            for position in range(left):
+                patch = waiting[position]
+                factor = conditions[row, patch]
+                outside = introduced[step, patch]
+                jumped = jump[patch] * infested * factor
+                total = pressure[patch] * factor + jumped + outside
+                hit = False
+                if total > 0.0:
+                    draw = uniform(step_key, patch)
+                    if draw < total:
+                        hit = draw * (1.0 + total) < total
+                        if not hit:
+                            spared = (1.0 - outside) * max(0.0, 1.0 - jumped)
+                            for edge in range(np.uint64(in_start[patch]), np.uint64(in_start[patch + 1])):
+                                live = arrival[np.uint32(in_source[edge])] < step
+                                spared *= max(0.0, 1.0 - in_chance[edge] * factor * live)
+                            hit = draw < 1.0 - spared
+                if hit:
+                    reached[found] = patch
+                    found += 1
+                else:
+                    waiting[kept] = patch
+                    kept += 1
+            left = kept
+            for position in range(found):
+                patch = reached[position]
+                arrival[patch] = step
+                for edge in range(np.uint64(out_start[patch]), np.uint64(out_start[patch + 1])):
+                    pressure[np.uint32(out_target[edge])] += out_chance[edge]

@@ -1,0 +1,68 @@
+"""Compiled kernels and the threads that run them.
+
+Kernels release the GIL and run on one shared pool. numba's own `parallel=True` is not used: on its workqueue layer
+it aborts the process when two visitors call it at once.
+"""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import Any, TypeVar
+
+import numba
+
+from biocontrol.errors import InputError
+from biocontrol.progress import Progress, silent
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile `function`, keeping the machine code on disk if there is anywhere to write it."""
+    try:
+        return numba.njit(nogil=True, cache=True, error_model="numpy")(function)
+    except RuntimeError:
+        return numba.njit(nogil=True, error_model="numpy")(function)
+
+
+def number_from_environment(name: str, default: float) -> float:
+    """A positive number from an environment variable."""
+    text = os.environ.get(name, "").strip()
+    try:
+        number = float(text) if text else default
+    except ValueError:
+        number = 0
+    if not 0 < number < float("inf"):
+        raise InputError(f"{name} is {text!r}. Set it to a positive number, or unset it.")
+    return number
+
+
+def threads() -> int:
+    """How many threads to use: every core, or BIOCONTROL_THREADS."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return max(1, int(number_from_environment("BIOCONTROL_THREADS", cores)))
+
+
+@cache
+def _pool(size: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(size, thread_name_prefix="biocontrol")
+
+
+def parallel(
+    function: Callable[[Task], Result], tasks: Sequence[Task], progress: Progress = silent, message: str = ""
+) -> list[Result]:
+    """`function` of each task, in order. Tasks must not call `parallel` with more than one task themselves."""
+    if len(tasks) == 1:
+        return [function(tasks[0])]
+    pending = [_pool(threads()).submit(function, task) for task in tasks]
+    try:
+        results = []
+        for future in pending:
+            results.append(future.result())
+            progress(len(results) / len(pending), message)
+        return results
+    finally:
+        for future in pending:
+            future.cancel()
