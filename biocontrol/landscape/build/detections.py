@@ -1,0 +1,72 @@
+"""The three lists of pest detections, merged."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+_LIST_YEAR = 2014
+# The city of Franklin, Virginia, is in the dated table only: almost surely a mix-up with Franklin County.
+_MISTAKEN = ["51620"]
+# Canadian finds name a county or a site. These stand at a listed town in the county or near the site.
+_TOWN_OF = {
+    "Queens": "Liverpool",
+    "Annapolis": "Middleton",
+    "Lunenburg": "Bridgewater",
+    "Kings": "Kentville",
+    "Halifax": "Bedford",
+    "Niagara Glen": "Niagara Falls",
+    "Wainfleet": "Port Colborne",
+    "Grafton": "Cobourg",
+}
+
+
+def _read(sources: Path, name: str) -> pd.DataFrame:
+    return pd.read_csv(sources / "detections" / f"{name}.csv", dtype={"fips": str, "note": str}, encoding="utf-8")
+
+
+def _later(sources: Path) -> pd.DataFrame:
+    """The scattered later finds. `known_by` is the year of the find that lasted, NaN if it was cleared for good."""
+    later = _read(sources, "later_detections").fillna({"note": ""})
+    cleared = later["note"].str.startswith("removed")
+    again = later["note"].str.extract(r"again (\d{4})")[0].astype(float)
+    later["known_by"] = again.fillna(later["year"]).mask(cleared)
+    later["first_year"] = later["known_by"].fillna(later["year"]).where(later["year_is"] == "first")
+    later["detection_is"] = later["year_is"].mask(cleared, "eradicated")
+    return later
+
+
+def county_record(sources: Path) -> pd.DataFrame:
+    """By FIPS code: first_year, listed_2014, known_by and detection_is of every county on any list."""
+    dated = _read(sources, "county_first_year_1951_2011").set_index("fips")["first_year"].drop(_MISTAKEN)
+    listed = pd.Index(_read(sources, "counties_infested_about_2014")["fips"])
+    later = _later(sources).dropna(subset="fips").set_index("fips")
+    record = pd.DataFrame(index=dated.index.union(listed).union(later.index))
+    record["first_year"] = dated.astype(float).combine_first(later["first_year"])
+    record["listed_2014"] = record.index.isin(listed)
+    years = pd.concat([dated, later["known_by"], pd.Series(_LIST_YEAR, index=listed)], axis=1)
+    record["known_by"] = years.min(axis=1)
+    record["detection_is"] = np.select(
+        [record["known_by"].isna(), record["first_year"].isna()], ["eradicated", "by"], "first"
+    )
+    return record
+
+
+def canadian_finds(sources: Path, towns: pd.DataFrame) -> pd.DataFrame:
+    """The finds in Nova Scotia and Ontario, each with the position of its town."""
+    finds = _later(sources)
+    finds = finds[finds["fips"].isna()]
+    labels = finds["place"].replace(_TOWN_OF) + ", " + finds["state"]
+    positions = towns.set_index("label").loc[labels, ["x_km", "y_km"]]
+    return finds.assign(x_km=positions["x_km"].to_numpy(), y_km=positions["y_km"].to_numpy())
+
+
+def per_patch(patches: pd.DataFrame, counties: pd.DataFrame, finds: pd.DataFrame) -> pd.DataFrame:
+    """first_detection and detection_is: the earliest record among the counties and finds that a patch stands for."""
+    years = counties["known_by"].fillna(counties["first_year"])
+    american = counties.assign(first_detection=years).explode("patches")
+    nearest = [np.hypot(patches["x_km"] - x, patches["y_km"] - y).idxmin() for x, y in finds[["x_km", "y_km"]].values]
+    canadian = finds.assign(patches=nearest, first_detection=finds["known_by"])
+    records = pd.concat([american, canadian]).dropna(subset="first_detection").astype({"patches": int})
+    earliest = records.sort_values("first_detection", kind="stable").drop_duplicates("patches").set_index("patches")
+    return earliest[["first_detection", "detection_is"]].reindex(patches.index).fillna({"detection_is": ""})
