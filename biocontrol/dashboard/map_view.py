@@ -1,0 +1,91 @@
+"""Maps on a dashboard page. They are drawn and animated in the browser; see biocontrol.maps for what they show."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import streamlit as st
+from streamlit import runtime
+from streamlit.components.v1 import declare_component
+
+from biocontrol.maps import Layer, Movie, movie_gif, movie_html, movie_png, web
+
+
+def player(movie: Movie, *, key: str, height: int = 520, autoplay: bool = False, start_year: int | None = None) -> None:
+    """Show a movie with its controls, in at most `height` pixels.
+
+    `autoplay` (which loops until a control is touched) and `start_year` apply when the visitor first sees this
+    `key`. From then on the year and the camera are the visitor's.
+    """
+    first_year = None if start_year is None else int(start_year)
+    _mount(key, {"scene": web.movie_scene(movie), "height": height, "autoplay": autoplay, "startYear": first_year})
+
+
+def layer_map(layer: Layer, *, key: str, height: int = 520, on_click: Callable[[int], None] | None = None) -> None:
+    """Show a still map. `on_click` is called with the patch's index, as a Streamlit callback, once for each click."""
+    handled_key = f"{key}:last click"
+
+    def deliver_clicks() -> None:
+        # Streamlit merges events that arrive during a run, so the browser repeats each until it is acknowledged.
+        for number, patch in st.session_state[key].get("clicks") or ():
+            if on_click and number > st.session_state.get(handled_key, 0):
+                st.session_state[handled_key] = number
+                on_click(int(patch))
+
+    data = {
+        "scene": web.layer_scene(layer),
+        "height": height,
+        "clickable": on_click is not None,
+        "lastClick": st.session_state.get(handled_key, 0),
+    }
+    _mount(key, data, on_clicks_change=deliver_clicks)
+
+
+@st.fragment
+def movie_downloads(movie: Movie, *, key: str) -> None:
+    """One button that opens the downloads of a movie. Each file is made only when it is asked for."""
+
+    def offer(label: str, make: Callable[[], bytes | str], name: str, mime: str, purpose: str) -> None:
+        st.download_button(
+            label, make, name, mime, key=f"{key}:{mime}", help=purpose, on_click="ignore", width="stretch"
+        )
+
+    with st.popover("Download the map", icon=":material/download:", help="For slides, reports and offline meetings."):
+        offer(
+            "Animation (GIF)",
+            lambda: movie_gif(movie),
+            "hemlock-map.gif",
+            "image/gif",
+            "Plays by itself in slides. It takes a few seconds to make.",
+        )
+        offer(
+            "Offline player (HTML)",
+            lambda: movie_html(movie),
+            "hemlock-map.html",
+            "text/html",
+            "One file that opens in a browser, without the internet or this program.",
+        )
+        years = [int(year) for year in reversed(movie.years)]
+        year = st.selectbox("Year of the picture", years, key=f"{key}:year", help="The year that the PNG shows.")
+        offer(
+            f"Picture of {year} (PNG)",
+            lambda: movie_png(movie, year),
+            f"hemlock-map-{year}.png",
+            "image/png",
+            "A still with its legend, sharp enough to print.",
+        )
+
+
+@cache
+def _component() -> Callable[..., Any]:
+    return st.components.v2.component("biocontrol_map", js=web.asset("component.js"))
+
+
+def _mount(key: str, data: dict[str, Any], **callbacks: Callable[[], None]) -> None:
+    """Code and geography go by HTTP, once for each browser tab, so that a run sends nothing but the scene."""
+    bundle = web.deck_bundle()
+    served = declare_component("deck", path=bundle.parent)
+    shared = runtime.get_instance().media_file_mgr.add(web.runtime(), "text/javascript", "biocontrol-map-runtime")
+    base = f"/{st.get_option('server.baseUrlPath').strip('/')}".rstrip("/")
+    addresses = {"deckUrl": f"{base}/component/{served.name}/{bundle.name}", "runtimeUrl": f"{base}{shared}"}
+    _component()(key=key, data={"key": key, **data, **addresses}, **callbacks)

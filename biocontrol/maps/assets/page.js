@@ -1,0 +1,9 @@
+import { unpack } from "./support.js";
+
+const packed = JSON.parse(document.getElementById("packed").textContent);
+const address = async (text) => URL.createObjectURL(new Blob([await unpack(text)], { type: "text/javascript" }));
+const { mount } = await import(await address(packed.runtime));
+const options = { key: "page", scene: packed.scene, deckUrl: await address(packed.deck), fillsPage: true };
+const show = () => mount(document.querySelector("main"), options);
+matchMedia("(prefers-color-scheme: dark)").addEventListener("change", show);
+show();

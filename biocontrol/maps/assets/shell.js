@@ -1,0 +1,262 @@
+// What the player and the still map share: the frame, theme, legend, tooltip, zoom buttons and life cycle.
+import { CENTRES, Pins, symbolShape } from "./pins.js";
+import { Stage } from "./stage.js";
+import { make, makeSvg, unpack } from "./support.js";
+
+const SHORTEST_PX = 380;
+const PAGE_HEADER_PX = 84;
+const CLICK_SLACK_PX = 5;
+const NO_WEBGL =
+  "This browser cannot draw the map, because WebGL is missing or turned off. Turn on graphics acceleration in the " +
+  "browser's settings, or use a recent Chrome, Edge, Firefox or Safari. Tables, charts and downloaded pictures still work.";
+
+let deckLoading;
+
+function loadDeck(url) {
+  deckLoading ??= new Promise((resolve, reject) => {
+    const probe = document.createElement("canvas").getContext("webgl2");
+    if (!probe) throw new Error(NO_WEBGL);
+    probe.getExtension("WEBGL_lose_context")?.loseContext();
+    const onerror = () => {
+      deckLoading = undefined;
+      reject(new Error("The map could not be loaded. Check that Biocontrol is still running, then reload the page."));
+    };
+    document.head.append(Object.assign(document.createElement("script"), { src: url, onload: resolve, onerror }));
+  });
+  return deckLoading;
+}
+
+/** Subclasses define `show`, for a new scene or theme, and `describe`, the tooltip's lines for a patch. */
+export class Shell {
+  constructor(parent, memory, kind) {
+    this.memory = memory;
+    this.root = make("div", `bc-map bc-${kind}`);
+    this.root.innerHTML = SHARED.markup;
+    for (const part of this.root.querySelectorAll(`[data-only]:not([data-only=${kind}])`)) part.remove();
+    this.root.append(make("style", "", SHARED.style));
+    Object.assign(this.root, { framesDrawn: 0, patchPoint: (patch, place = 0) => this.patchPoint(patch, place) });
+    parent.append(this.root);
+    this.stage = new Stage(this.part("stage"), memory, {
+      onDraw: () => this.drawn(),
+      onFailure: (reason) => (reason === "lost" ? this.restart() : this.fail(`The map failed: ${reason.message}`)),
+    });
+    this.leaving = new AbortController();
+    this.watchPointer();
+    this.watchPage();
+    this.press("zoom-in", () => this.stage.zoomBy(1.6));
+    this.press("zoom-out", () => this.stage.zoomBy(1 / 1.6));
+    this.press("reset", () => this.stage.moveTo(this.stage.home));
+  }
+
+  part(name) {
+    return this.root.querySelector(`.bc-${name}`);
+  }
+
+  listen(target, type, handler, options = {}) {
+    target.addEventListener(type, handler, { signal: this.leaving.signal, ...options });
+  }
+
+  press(name, action) {
+    this.listen(this.part(name), "click", action);
+  }
+
+  async update(options) {
+    const previous = this.options;
+    this.options = options;
+    this.root.dataset.key = options.key;
+    if (options.height !== previous?.height || !previous) this.fitHeight();
+    const newTheme = this.applyTheme();
+    const { details, bytes } = options.scene;
+    const isCurrent = (other) => other?.scene.details === details && other.scene.bytes === bytes;
+    if (!isCurrent(previous)) {
+      delete this.root.dataset.ready;
+      this.unpacking = true;
+      const [text, content] = await Promise.all([unpack(details), unpack(bytes)]);
+      if (!isCurrent(this.options) || this.leaving.signal.aborted) return;
+      this.unpacking = false;
+      this.setScene(JSON.parse(new TextDecoder().decode(text)), content);
+    } else if (!newTheme || !this.scene) return;
+    this.show();
+    this.ensureDeck();
+  }
+
+  setScene(scene, bytes) {
+    Object.assign(this, { scene, bytes });
+    this.stage.setScene(scene);
+    this.part("panels").setAttribute("aria-label", scene.description);
+    this.panels = scene.panels.map((panel, index) => {
+      const pins = new Pins(panel.pins, scene.symbols);
+      const title = make("div", "bc-panel-title", make("strong", "", panel.title), make("span", "bc-shares"));
+      const highlight = makeSvg("polygon", { class: "bc-highlight" });
+      pins.element.prepend(highlight);
+      const element = make("div", "bc-panel", pins.element, title);
+      return { index, element, title, pins, highlight, colours: new Uint8ClampedArray(3 * CENTRES.length) };
+    });
+    this.part("legend").replaceChildren(...scene.symbols.map(legendEntry));
+  }
+
+  showPanels(panels) {
+    this.part("panels").replaceChildren(...panels.map((panel) => panel.element));
+    this.stage.arrange(panels);
+  }
+
+  async ensureDeck() {
+    try {
+      await loadDeck(this.options.deckUrl);
+      if (this.stage.deck || !this.visible || !this.scene || this.leaving.signal.aborted) return;
+      this.fitHeight();
+      this.stage.start();
+      this.stage.arrange();
+    } catch (error) {
+      this.fail(error.message);
+    }
+  }
+
+  restart() {
+    this.stage.stop();
+    setTimeout(() => this.ensureDeck(), 1000);
+  }
+
+  fail(message) {
+    this.root.dataset.ready = "failed";
+    this.part("message").replaceChildren(make("strong", "", message), make("p", "", this.scene?.description ?? ""));
+  }
+
+  drawn() {
+    const { root } = this;
+    const { x, y, zoom } = this.memory.camera;
+    const camera = [x.toFixed(1), y.toFixed(1), zoom.toFixed(3)].join();
+    root.framesDrawn++;
+    if (root.dataset.camera !== camera) root.dataset.camera = camera;
+    if (root.dataset.ready !== "true" && !this.unpacking) root.dataset.ready = "true";
+    this.showTooltip();
+  }
+
+  /** Follow the page: light text means a dark theme. Returns whether the theme changed. */
+  applyTheme() {
+    const holder = this.root.parentNode.host ?? this.root.parentNode;
+    const name = Number(getComputedStyle(holder).color.match(/[\d.]+/g)[1]) > 140 ? "dark" : "light";
+    if (this.root.dataset.theme === name) return false;
+    this.root.dataset.theme = name;
+    this.stage.theme = SHARED.themes[name];
+    for (const [role, colour] of Object.entries({ ...this.stage.theme, ...SHARED.colours })) {
+      this.root.style.setProperty(`--${role}`, colour);
+    }
+    return true;
+  }
+
+  /** End above the fold if that leaves a useful map; further down the page, at least fit the window. */
+  fitHeight() {
+    const { height, fillsPage } = this.options;
+    if (this.presenting) return;
+    let top = this.root.getBoundingClientRect().top;
+    for (let node = this.root; node; node = node.parentNode ?? node.host) top += node.scrollTop ?? 0;
+    const aboveFold = innerHeight - top - 10;
+    const room = aboveFold >= SHORTEST_PX ? aboveFold : Math.max(SHORTEST_PX, innerHeight - PAGE_HEADER_PX);
+    this.root.style.height = fillsPage ? "100%" : `${Math.floor(Math.min(height, room))}px`;
+  }
+
+  watchPage() {
+    const resized = new ResizeObserver(() => {
+      this.stage.textScale = parseFloat(getComputedStyle(this.root).fontSize) / 14;
+      this.stage.arrange();
+    });
+    const seen = new IntersectionObserver((entries) => this.setVisible(entries.at(-1).isIntersecting));
+    resized.observe(this.part("stage"));
+    seen.observe(this.root);
+    this.observers = [resized, seen];
+    this.listen(window, "resize", () => this.fitHeight());
+  }
+
+  setVisible(visible) {
+    this.visible = visible;
+    if (visible) this.ensureDeck();
+  }
+
+  watchPointer() {
+    const surface = this.part("deck");
+    const locate = (event) => {
+      const { left, top } = surface.getBoundingClientRect();
+      return [event.clientX - left, event.clientY - top];
+    };
+    const hover = (point) => {
+      this.pointer = point;
+      this.showTooltip();
+    };
+    let pressed;
+    this.listen(surface, "pointerdown", (event) => {
+      pressed = event.isPrimary && event.button === 0 ? locate(event) : undefined;
+    });
+    this.listen(surface, "pointermove", (event) => {
+      const [x, y] = locate(event);
+      if (pressed && Math.hypot(x - pressed[0], y - pressed[1]) > CLICK_SLACK_PX) pressed = undefined;
+      hover(event.buttons ? undefined : [x, y]);
+    });
+    this.listen(surface, "pointerup", () => {
+      if (!pressed) return;
+      hover(pressed);
+      if (this.hovered) this.clicked?.(this.hovered.patch);
+      pressed = undefined;
+    });
+    this.listen(surface, "pointerleave", (event) => event.pointerType === "touch" || hover(undefined));
+    // The wheel scrolls the page, unless Ctrl is held (as in a trackpad's pinch) or there is no page to scroll.
+    const keepFromDeck = (event) => {
+      if (!(event.ctrlKey || event.metaKey || this.presenting || this.options.fillsPage)) event.stopPropagation();
+    };
+    this.listen(surface, "wheel", keepFromDeck, { capture: true, passive: true });
+  }
+
+  showTooltip() {
+    const hit = this.pointer && this.stage.pick(...this.pointer, !this.options.clickable);
+    if (!hit && !this.hovered) return;
+    this.hovered = hit;
+    const tooltip = this.part("tooltip");
+    tooltip.hidden = !hit;
+    this.part("deck").style.cursor = hit && this.options.clickable ? "pointer" : "";
+    for (const [place, { highlight }] of this.stage.panels.entries()) {
+      highlight.setAttribute("points", hit ? SHARED.cells[hit.patch].map(this.stage.views[place].project) : "");
+    }
+    if (!hit) return;
+    const [heading, detail] = SHARED.places[hit.patch];
+    const lines = [...this.describe(hit.panel, hit.patch), ...hit.panel.pins.describe(hit.patch)];
+    tooltip.replaceChildren(
+      make("strong", "", heading),
+      make("small", "", detail),
+      ...lines.map((line) => make("div", "", ...[line].flat())),
+    );
+    const { clientWidth, clientHeight } = this.part("stage");
+    const beside = (at, size, room) => Math.max(4, at + 14 + size > room - 4 ? at - 14 - size : at + 14);
+    const [x, y] = this.pointer;
+    const [left, top] = [beside(x, tooltip.offsetWidth, clientWidth), beside(y, tooltip.offsetHeight, clientHeight)];
+    tooltip.style.translate = `${Math.round(left)}px ${Math.round(top)}px`;
+  }
+
+  /** Where the middle of a patch is in the window. */
+  patchPoint(patch, place) {
+    const view = this.stage.views[place];
+    const { left, top } = this.part("stage").getBoundingClientRect();
+    const [x, y] = view.project(CENTRES[patch]);
+    return { x: left + view.x + x, y: top + view.y + y };
+  }
+
+  destroy() {
+    this.leaving.abort();
+    for (const observer of this.observers) observer.disconnect();
+    this.visible = false;
+    this.stage.stop();
+    this.root.remove();
+  }
+}
+
+export function swatch(colour) {
+  const element = make("i", "bc-swatch");
+  element.style.background = colour;
+  return element;
+}
+
+function legendEntry(symbol) {
+  const sample = symbol.outline.length
+    ? makeSvg("svg", { viewBox: "-1.6 -1.6 3.2 3.2", "aria-hidden": true }, symbolShape(symbol))
+    : swatch(symbol.name === SHARED.noData ? "var(--no_data)" : symbol.fill);
+  return make("li", "", sample, symbol.name);
+}

@@ -1,0 +1,41 @@
+// A still map of one value for each patch, which can report clicks.
+import { Shell, swatch } from "./shell.js";
+import { make, rgb } from "./support.js";
+
+export class Still extends Shell {
+  constructor(parent, memory) {
+    super(parent, memory, "layer");
+    this.clicks = [];
+  }
+
+  show() {
+    const { scene, bytes, panels } = this;
+    const noData = rgb(this.stage.theme.no_data);
+    for (let patch = 0; 4 * patch < bytes.length; patch++) {
+      panels[0].colours.set(bytes[4 * patch + 3] ? bytes.subarray(4 * patch, 4 * patch + 3) : noData, 3 * patch);
+    }
+    this.part("title").textContent = scene.title;
+    this.part("ramp").hidden = !scene.ramp;
+    if (scene.ramp) {
+      this.part("unit").textContent = scene.ramp.unit;
+      this.part("ramp-bar").style.background = `linear-gradient(to right, ${scene.ramp.colours})`;
+      this.part("ramp-labels").replaceChildren(...scene.ramp.labels.map((label) => make("span", "", label)));
+    }
+    this.showPanels(panels);
+  }
+
+  describe({ colours }, patch) {
+    const reading = [swatch(`rgb(${colours.subarray(3 * patch, 3 * patch + 3)})`), this.scene.readings[patch]];
+    return [reading, this.scene.tooltips?.[patch]].filter(Boolean);
+  }
+
+  /** Send this click, and again any that the server has not yet acknowledged. Their numbers only ever rise. */
+  clicked(patch) {
+    const { clickable, lastClick, sendClicks } = this.options;
+    if (!clickable) return;
+    const number = Math.max(lastClick, this.memory.lastClick ?? 0) + 1;
+    this.memory.lastClick = number;
+    this.clicks = [...this.clicks.filter(([earlier]) => earlier > lastClick), [number, patch]];
+    sendClicks(this.clicks);
+  }
+}

@@ -1,0 +1,125 @@
+"""What a map shows. A patch is an index into the landscape's patches, and n is their number."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from biocontrol.errors import InputError
+
+MarkerKind = Literal["release", "required", "past", "forbidden", "substitute"]
+
+
+@dataclass(frozen=True)
+class Marker:
+    """A symbol on a patch.
+
+    In a movie it appears in its `year`. A label of up to three characters is written on the symbol, a longer one
+    in the tooltip. Markers of one `group` share a shape, a colour and a legend entry, whatever their kind.
+    """
+
+    patch: int
+    year: int | None = None
+    label: str = ""
+    kind: MarkerKind = "release"
+    group: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """One course of events.
+
+    prey, predator: [steps, n], the probabilities of those states.
+    future: [steps, n], one sampled future (0 unoccupied, 1 prey, 2 predator).
+    """
+
+    title: str
+    prey: NDArray[np.floating]
+    predator: NDArray[np.floating]
+    future: NDArray[np.uint8] | None = None
+    markers: Sequence[Marker] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Movie:
+    """One or two panels that play together.
+
+    description: the text alternative.
+    record_ends: the last year of observations; later years are marked as forecast.
+    captions: each shows from its year until the next.
+    focus: the patches of a region, which is zoomed to and outlined while the rest is muted.
+    note: one line of small print, kept in every export.
+    """
+
+    years: Sequence[int]
+    panels: Sequence[Panel]
+    description: str
+    record_ends: int | None = None
+    captions: Mapping[int, str] = field(default_factory=dict)
+    focus: Sequence[int] | None = None
+    note: str = ""
+
+    def __post_init__(self) -> None:
+        if len(self.panels) not in (1, 2):
+            raise InputError(f"A movie has one or two panels, not {len(self.panels)}.")
+        if len(self.years) == 0 or any(later <= earlier for earlier, later in pairwise(self.years)):
+            raise InputError("A movie needs at least one year, and its years in rising order.")
+        for panel in self.panels:
+            for frames in (panel.prey, panel.predator, panel.future):
+                if frames is not None and (np.ndim(frames) != 2 or len(frames) != len(self.years)):
+                    raise InputError(
+                        f"Panel '{panel.title}' has an array of shape {np.shape(frames)}. "
+                        f"Give one row for each of the {len(self.years)} years."
+                    )
+
+    def step_of(self, year: int) -> int:
+        """The last step that is not after `year`."""
+        if not self.years[0] <= year <= self.years[-1]:
+            raise InputError(f"The map has no year {year}. Choose one from {self.years[0]} to {self.years[-1]}.")
+        return int(np.searchsorted(self.years, year, side="right")) - 1
+
+    def caption_in(self, year: int) -> str:
+        begun = [start for start in self.captions if start <= year]
+        return self.captions[max(begun)] if begun else ""
+
+    def standing_in(self, year: int) -> str:
+        """Whether `year` is on record or forecast, in words; empty for a movie without a record."""
+        if self.record_ends is None:
+            return ""
+        return f"Record, to {self.record_ends}" if year <= self.record_ends else "Forecast"
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """A still map.
+
+    values: [n]; NaN is "no data". With `categories` they are indices into it, coloured in order along `scale`.
+    limits: the values at the two ends of the scale; by default the data's, and even about zero if diverging.
+    tooltips: [n], a further line for each patch.
+    """
+
+    title: str
+    values: NDArray[np.floating]
+    description: str
+    unit: str = ""
+    scale: Literal["green", "heat", "cool", "years", "diverging"] = "green"
+    limits: tuple[float, float] | None = None
+    categories: Sequence[str] | None = None
+    tooltips: Sequence[str] | None = None
+    markers: Sequence[Marker] = ()
+    focus: Sequence[int] | None = None
+    number_format: str = ".1f"
+
+    def __post_init__(self) -> None:
+        if self.tooltips is not None and len(self.tooltips) != len(self.values):
+            raise InputError(f"Layer '{self.title}' needs one tooltip for each of its {len(self.values)} values.")
+        if self.categories is not None:
+            values = np.asarray(self.values, dtype=float)
+            if not np.isin(values[np.isfinite(values)], range(len(self.categories))).all():
+                raise InputError(
+                    f"Layer '{self.title}' has a value that is no category. "
+                    f"Use whole numbers from 0 to {len(self.categories) - 1}, or NaN."
+                )

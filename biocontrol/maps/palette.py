@@ -1,0 +1,55 @@
+"""The colours of every map and chart.
+
+The three states differ in lightness as well as in hue, so they stay apart on a washed-out projector and for
+colour-blind viewers.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+HEALTHY = "#9fd0a4"
+INFESTED = "#dc5a1e"
+PROTECTED = "#1f5fc4"
+RELEASE = "#ffd42e"
+INK = "#1c2530"
+WHITE = "#ffffff"
+
+# Okabe and Ito's colour-blind set, with a violet in place of its black.
+GROUPS = ("#0072b2", "#e69f00", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#009e73", "#4b2991")
+
+# Evenly spaced stops, from the lowest value to the highest.
+SCALES = {
+    "green": ("#e6f0c2", "#b2d999", "#6cb877", "#2b8c5c", "#0a5640"),
+    "heat": ("#fdeec0", "#fbc46e", "#ef8a36", "#c9471c", "#7a1c1c"),
+    "cool": ("#dcefee", "#a0d2e0", "#5ba3d2", "#3068b8", "#2a2f7c"),
+    "years": ("#3b1466", "#8a2678", "#d04a60", "#f58c46", "#fbdc7c"),
+    "diverging": ("#1f509e", "#7fb0d9", "#f3ecd8", "#f0a060", "#b23a14"),
+}
+
+
+@dataclass(frozen=True)
+class Theme:
+    """The colours around the data."""
+
+    paper: str
+    text: str
+    faint: str
+    land: str
+    water: str
+    coast: str
+    border: str
+    no_data: str
+
+
+LIGHT = Theme(WHITE, INK, "#5a6673", "#f6f4ee", "#d9e6ee", "#a3b8c6", "#4a5058", "#d5d3cd")
+DARK = Theme("#171c24", "#f1f4f7", "#a5b0bd", "#2b323c", "#121923", "#46566a", "#0c1016", "#4b535e")
+
+
+def rgb(colour: str) -> tuple[int, int, int]:
+    """The red, green and blue of "#rrggbb", each from 0 to 255."""
+    red, green, blue = bytes.fromhex(colour[1:])
+    return red, green, blue
+
+
+def hex_of(channels: Iterable[int]) -> str:
+    return f"#{bytes(map(int, channels)).hex()}"

@@ -1,0 +1,195 @@
+"""From values and markers to colours, shapes and legends: decided here once, for the browser and for pictures."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from biocontrol.maps import palette
+from biocontrol.maps.content import Layer, Marker, MarkerKind, Movie
+from biocontrol.maps.geography import geography
+
+Outline = tuple[tuple[float, float], ...]
+
+STATES = {"Healthy hemlock": palette.HEALTHY, "Infested": palette.INFESTED, "Protected": palette.PROTECTED}
+BLEND_HINT = "In-between colours: the simulated futures differ"
+NO_DATA = "No data"
+CREDIT = "Biocontrol · Data: USFS, USGS, NOAA, Copernicus · Base map: Natural Earth, US Census, GeoNames"
+MUTED_STRENGTH = 0.3  # of a patch's colour outside the focus; the rest is the land's
+_LONGEST_BADGE = 3
+
+
+@dataclass(frozen=True)
+class Symbol:
+    """A legend entry. With an outline (about the origin, radius near 1) it is a marker, without one a swatch."""
+
+    name: str
+    fill: str
+    outline: Outline = ()
+    ink: str = palette.INK
+
+
+@dataclass(frozen=True)
+class Pin:
+    """A marker ready to draw. `shift`, in marker radii, parts the markers that share a patch."""
+
+    patch: int
+    year: int | None
+    symbol: int
+    badge: str
+    text: str
+    shift: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Ramp:
+    """A continuous legend; its labels are evenly spaced from one end to the other."""
+
+    colours: Sequence[str]
+    labels: Sequence[str]
+    unit: str
+
+
+def _polygon(corners: int, *radii: float, turn_degrees: float = 0) -> Outline:
+    angles = np.radians(turn_degrees) + np.arange(corners) * 2 * np.pi / corners
+    points = np.resize(radii, corners)[:, None] * np.column_stack([np.sin(angles), -np.cos(angles)])
+    return tuple(map(tuple, points.round(3).tolist()))
+
+
+def _cross(turn_degrees: float) -> Outline:
+    arm = np.array([-0.36 - 0.36j, -0.36 - 1.15j, 0.36 - 1.15j])
+    points = np.concatenate([arm * 1j**quarter for quarter in range(4)]) * np.exp(1j * np.radians(turn_degrees))
+    return tuple((point.real, point.imag) for point in points.round(3).tolist())
+
+
+_CIRCLE, _DIAMOND, _TRIANGLE, _STAR = _polygon(28, 1), _polygon(4, 1.25), _polygon(3, 1.35), _polygon(10, 1.55, 0.8)
+_GROUP_OUTLINES = (
+    _CIRCLE,
+    _polygon(4, 1.25, turn_degrees=45),
+    _TRIANGLE,
+    _DIAMOND,
+    _polygon(3, 1.35, turn_degrees=180),
+    _STAR,
+    _cross(0),
+)
+_KINDS: dict[MarkerKind, Symbol] = {
+    "release": Symbol("Release", palette.RELEASE, _CIRCLE),
+    "required": Symbol("Required release", palette.RELEASE, _STAR),
+    "past": Symbol("Past release", palette.WHITE, _DIAMOND),
+    "forbidden": Symbol("No release allowed", palette.INK, _cross(45), palette.WHITE),
+    "substitute": Symbol("Substitute site", palette.WHITE, _TRIANGLE),
+}
+
+
+def marker_symbols(markers: Sequence[Marker]) -> list[Symbol]:
+    """One symbol for each group, in order of appearance, and one for each kind used outside a group."""
+    symbols = []
+    for place, group in enumerate(dict.fromkeys(marker.group for marker in markers if marker.group)):
+        fill = palette.GROUPS[place % len(palette.GROUPS)]
+        ink = palette.INK if np.dot(palette.rgb(fill), (0.3, 0.59, 0.11)) > 115 else palette.WHITE
+        symbols.append(Symbol(group, fill, _GROUP_OUTLINES[place % len(_GROUP_OUTLINES)], ink))
+    kinds = {marker.kind for marker in markers if not marker.group}
+    return symbols + [symbol for kind, symbol in _KINDS.items() if kind in kinds]
+
+
+def pins(markers: Sequence[Marker], symbols: Sequence[Symbol]) -> list[Pin]:
+    """The markers, each with its place in `symbols`, those with a badge last so that they are drawn on top."""
+    geography().indices([marker.patch for marker in markers])
+    places = {symbol.name: place for place, symbol in enumerate(symbols)}
+    names = [marker.group or _KINDS[marker.kind].name for marker in markers]
+    badges = [marker.label if len(marker.label) <= _LONGEST_BADGE else "" for marker in markers]
+    looks: dict[int, dict[tuple[str, str], int]] = defaultdict(dict)
+    for marker, name, badge in zip(markers, names, badges, strict=True):
+        looks[marker.patch].setdefault((name, badge), len(looks[marker.patch]))
+    found = []
+    for marker, name, badge in zip(markers, names, badges, strict=True):
+        year = None if marker.year is None else int(marker.year)
+        text = name + (f" in {year}" if year is not None else "") + (f": {marker.label}" if marker.label else "")
+        shift = _shift(looks[marker.patch][name, badge], len(looks[marker.patch]))
+        found.append(Pin(int(marker.patch), year, places[name], badge, text, shift))
+    return sorted(found, key=lambda pin: bool(pin.badge))
+
+
+def _shift(place: int, count: int) -> tuple[float, float]:
+    if count == 1:
+        return 0, 0
+    angle, radius = 2 * math.pi * place / count, 0.85 / math.sin(math.pi / count)
+    return round(-radius * math.cos(angle), 2), round(-radius * math.sin(angle), 2)
+
+
+def movie_symbols(movie: Movie) -> list[Symbol]:
+    """The legend of a movie. "Protected" is left out of one without predators."""
+    states = [Symbol(name, fill) for name, fill in STATES.items()]
+    if not any(np.any(panel.predator) for panel in movie.panels):
+        states.pop()
+    return states + marker_symbols([marker for panel in movie.panels for marker in panel.markers])
+
+
+def state_colours(prey: NDArray[np.floating], predator: NDArray[np.floating]) -> NDArray[np.float64]:
+    """[n, 3]: the colours of the three states, mixed by their probabilities."""
+    shares = np.column_stack([1 - prey - predator, prey, predator]).astype(float)
+    return shares @ np.array([palette.rgb(colour) for colour in STATES.values()])
+
+
+@dataclass(frozen=True, eq=False)
+class Shading:
+    """A layer's colours ([n, 3], meaningless where not `known`) and their legend."""
+
+    colours: NDArray[np.uint8]
+    known: NDArray[np.bool_]
+    ramp: Ramp | None
+    symbols: list[Symbol]
+
+
+def shade(layer: Layer) -> Shading:
+    values = np.asarray(layer.values, dtype=float)
+    geography().require_size(layer.title, len(values))
+    known = np.isfinite(values)
+    stops, ramp, symbols = palette.SCALES[layer.scale], None, []
+    if layer.categories is not None:
+        count = len(layer.categories)
+        swatches = along(stops, np.linspace(0.1, 0.9, count) if count > 1 else np.array([0.6]))
+        colours = swatches[np.where(known, values, 0).astype(int)]
+        symbols = [Symbol(name, palette.hex_of(swatches[place])) for place, name in enumerate(layer.categories)]
+    else:
+        low, high = _limits(layer, values[known])
+        colours = along(stops, (np.where(known, values, low) - low) / (high - low))
+        labels = [format(value, layer.number_format) for value in (low, (low + high) / 2, high)]
+        labels[1] *= labels[1] not in (labels[0], labels[2])
+        labels[0] = "≤ " * bool((values[known] < low).any()) + labels[0]
+        labels[2] = "≥ " * bool((values[known] > high).any()) + labels[2]
+        ramp = Ramp(stops, labels, layer.unit) if known.any() else None
+    if not known.all():
+        symbols.append(Symbol(NO_DATA, palette.LIGHT.no_data))
+    return Shading(colours, known, ramp, symbols + marker_symbols(layer.markers))
+
+
+def readings(layer: Layer) -> list[str]:
+    """Each patch's value in words."""
+
+    def reading(value: float) -> str:
+        if not math.isfinite(value):
+            return NO_DATA
+        if layer.categories is not None:
+            return layer.categories[int(value)]
+        return f"{value:{layer.number_format}} {layer.unit}".strip()
+
+    return [reading(value) for value in np.asarray(layer.values, dtype=float).tolist()]
+
+
+def _limits(layer: Layer, values: NDArray[np.float64]) -> tuple[float, float]:
+    low, high = layer.limits or ((values.min(), values.max()) if len(values) else (0, 1))
+    if layer.limits is None and layer.scale == "diverging":
+        high = max(abs(low), abs(high)) or 1
+        low = -high
+    return float(low), float(high if high > low else low + max(1, abs(low)))
+
+
+def along(stops: Sequence[str], shares: NDArray[np.floating]) -> NDArray[np.uint8]:
+    """[len(shares), 3]: the colours at these shares of the way along a scale."""
+    channels = np.array([palette.rgb(stop) for stop in stops]).T
+    mixed = [np.interp(shares, np.linspace(0, 1, len(stops)), channel) for channel in channels]
+    return np.column_stack(mixed).round().astype(np.uint8)
