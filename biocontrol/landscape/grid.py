@@ -28,8 +28,8 @@ def _projection() -> "Transformer":
 def _transform(first: ArrayLike, second: ArrayLike, direction: str) -> tuple[Floats, Floats]:
     a, b = np.broadcast_arrays(np.asarray(first, dtype=float), np.asarray(second, dtype=float))
     # pyproj mistakes an array of one element for a scalar, so such arrays go in as lists.
-    flat = (a.ravel().tolist(), b.ravel().tolist()) if a.size == 1 else (a.ravel(), b.ravel())
-    u, v = _projection().transform(*flat, direction=direction)
+    xx, yy = (part.ravel().tolist() if part.size == 1 else part.ravel() for part in (a, b))
+    u, v = _projection().transform(xx, yy, direction=direction)
     return np.reshape(u, a.shape), np.reshape(v, a.shape)
 
 

@@ -16,7 +16,7 @@ _DECIMALS |= {"city_km": 1, "town_km": 1, "area_km2": 0, "grid_share": 2, "range
 
 
 def build(sources: Path, out: Path) -> None:
-    """Write patches.csv, counties.csv, towns.csv, winters.npz and basemap.json. The same sources give the same files."""
+    """Write patches.csv, counties.csv, towns.csv, winters.npz and basemap.json. Same sources, same files."""
     if missing := [name for name in _FOLDERS if not (sources / name).is_dir()]:
         raise InputError(
             f"{sources} lacks the folders {', '.join(missing)}. Give the folder of source data that docs/data.md lists."

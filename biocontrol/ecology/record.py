@@ -1,0 +1,49 @@
+"""What is known of where the pest was and was not, patch by patch."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from biocontrol.errors import InputError
+from biocontrol.landscape import Landscape
+
+FIRST_FIND = 1951
+"""Richmond, Virginia."""
+RECORD_ENDS = 2014
+"""The last year of the systematic county record."""
+LAST_FIND = 2024
+"""The last of the scattered finds since then."""
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """found: float[n], the year by which the pest was seen in a patch, or inf.
+
+    unseen_until: float[n], the last year in which the lists did not have the patch, or -inf where they do not say.
+    After that year the patch is censored: the model alone decides.
+    """
+
+    found: np.ndarray
+    unseen_until: np.ndarray
+
+    def until(self, year: float) -> "Record":
+        """The finds made by that year, and no evidence of absence."""
+        return Record(np.where(self.found <= year, self.found, np.inf), np.full(len(self.found), -np.inf))
+
+    def with_surveys(self, surveys: Mapping[int, int]) -> "Record":
+        """Adds the year by which the pest was seen in each of these patches."""
+        found = self.found.copy()
+        for patch, year in surveys.items():
+            if not 0 <= patch < len(found):
+                raise InputError(f"A survey names patch number {patch}. Use a number from 0 to {len(found) - 1}.")
+            found[patch] = min(found[patch], year)
+        return Record(found, self.unseen_until)
+
+
+def full_record(landscape: Landscape) -> Record:
+    """All lasting finds. An eradicated find counts as none; an undated one says nothing about the years before it."""
+    kind = landscape.patches["detection_is"].to_numpy(str)
+    found = np.where(np.isin(kind, ["first", "by"]), landscape.patches["first_detection"], np.inf)
+    undated = (kind == "by") & (found <= RECORD_ENDS)
+    return Record(found, np.where(undated, -np.inf, np.minimum(found, RECORD_ENDS)))
