@@ -45,6 +45,12 @@ def threads() -> int:
     return max(1, int(number_from_environment("BIOCONTROL_THREADS", cores)))
 
 
+def pieces(length: int, count: int | None = None) -> list[slice]:
+    """Cut `range(length)` into at most `count` even pieces: by default, one for each thread."""
+    count = max(1, min(length, count or threads()))
+    return [slice(length * piece // count, length * (piece + 1) // count) for piece in range(count)]
+
+
 @cache
 def _pool(size: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(size, thread_name_prefix="biocontrol")

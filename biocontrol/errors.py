@@ -1,4 +1,4 @@
-"""The two exceptions that callers are expected to handle."""
+"""The exceptions that callers are expected to handle."""
 
 
 class InputError(ValueError):
@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class Stopped(Exception):
     """The work was stopped on request before it finished."""
+
+
+class TimedOut(Exception):
+    """A solver reached its time limit before it had a plan."""

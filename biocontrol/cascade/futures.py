@@ -1,0 +1,126 @@
+"""Sampled futures: every random outcome of both cascades, drawn once, so that all plans face the same luck."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from biocontrol.cascade import cache
+from biocontrol.cascade.lanes import LANES, WORDS, aligned
+from biocontrol.cascade.limits import blocks_of, check_memory, check_size
+from biocontrol.cascade.network import NEVER, Network, PreyModel, digest
+from biocontrol.cascade.predator import sample_masks
+from biocontrol.cascade.prey import sample_arrivals
+from biocontrol.progress import Progress, part, silent
+
+
+@dataclass(frozen=True, eq=False)
+class Futures:
+    """Samples come in blocks of 256. A *row* is (block, patch); a *layer* is (block, step from `first_step` on).
+
+    arrival: uint8[rows, 256], the step at which the prey arrives. NEVER in the lanes that hold no sample.
+    lanes: int[samples], the place of each sample, as 256 x block + lane.
+    seedable: masks[layers x n], where a release finds prey and takes hold.
+    edge_start: [layers x n + 1], where each patch's edges begin in `edge_target` and `edge_mask`.
+    edge_mask: masks of the samples in which the edge fires and both its ends are infested.
+    neighbour_start, neighbour: the targets of each patch's predator edges in any layer.
+    """
+
+    key: str
+    size: int
+    steps: int
+    first_step: int
+    arrival: np.ndarray
+    lanes: np.ndarray
+    seedable: np.ndarray
+    edge_start: np.ndarray
+    edge_target: np.ndarray
+    edge_mask: np.ndarray
+    neighbour_start: np.ndarray
+    neighbour: np.ndarray
+
+    @property
+    def samples(self) -> int:
+        return len(self.lanes)
+
+    @property
+    def blocks(self) -> int:
+        return len(self.arrival) // self.size
+
+    @cached_property
+    def graph(self) -> tuple:
+        """What the kernels read."""
+        arrays = self.seedable, self.edge_start, self.edge_target, self.edge_mask, self.neighbour_start, self.neighbour
+        return self.size, self.first_step, self.steps, *arrays
+
+    def by_sample(self, rows: np.ndarray) -> np.ndarray:
+        """An array shaped like `arrival`, as [samples, n]."""
+        return rows.reshape(self.blocks, self.size, LANES)[self.lanes // LANES, :, self.lanes % LANES]
+
+
+def cached_arrivals(
+    prey: PreyModel, samples: int, seed: int, *, fresh: bool = False, progress: Progress = silent
+) -> np.ndarray:
+    """`sample_arrivals`, through the cache."""
+    return cache.cached(
+        digest("prey", prey.key, samples, seed, fresh),
+        lambda: {"arrivals": sample_arrivals(prey, samples, seed, fresh=fresh, progress=progress)},
+        progress,
+    )["arrivals"]
+
+
+def sample_futures(
+    network: Network, samples: int, seed: int, *, fresh: bool = False, progress: Progress = silent
+) -> Futures:
+    """Draw the futures of a network, or find them in the cache. `fresh` ones are independent of all training ones."""
+    prey, predator = network.prey, network.predator
+    check_size(prey.size, max(len(prey.edges.source), len(predator.edges.source)), prey.steps, samples)
+    check_memory(prey.size, len(predator.edges.source), prey.steps - network.first_step, samples)
+
+    def make() -> cache.Arrays:
+        padded = np.full((blocks_of(samples) * LANES, prey.size), NEVER, np.uint8)
+        padded[:samples] = cached_arrivals(prey, samples, seed, fresh=fresh, progress=part(progress, 0, 0.4))
+        arrival = np.ascontiguousarray(padded.reshape(-1, LANES, prey.size).swapaxes(1, 2)).reshape(-1, LANES)
+        start, target, _ = predator.edges.grouped(prey.size)
+        return {
+            "arrival": arrival,
+            "neighbour_start": start.astype(np.uint64),
+            "neighbour": target.astype(np.uint32),
+            **sample_masks(network, arrival, seed, fresh=fresh, progress=part(progress, 0.4, 1)),
+        }
+
+    key = digest("futures", prey.key, predator.key, network.first_step, samples, seed, fresh)
+    arrays = cache.cached(key, make, progress)
+    return Futures(key, prey.size, prey.steps, network.first_step, lanes=np.arange(samples), **arrays)
+
+
+def mixture(parts: Sequence[Futures]) -> Futures:
+    """The samples of several networks on the same patches and steps, as one set of futures."""
+    from scipy.sparse import csr_array
+
+    first = parts[0]
+    edge_offsets = np.cumsum([0] + [len(one.edge_target) for one in parts]).astype(np.uint64)
+    lane_offsets = np.cumsum([0] + [one.blocks * LANES for one in parts])
+    starts = [one.edge_start[:-1] + offset for one, offset in zip(parts, edge_offsets, strict=False)]
+    adjacency = [
+        csr_array((np.ones(len(one.neighbour)), one.neighbour, one.neighbour_start), shape=(first.size, first.size))
+        for one in parts
+    ]
+    neighbours = sum(adjacency[1:], adjacency[0])
+    return Futures(
+        key=digest("mixture", *(one.key for one in parts)),
+        size=first.size,
+        steps=first.steps,
+        first_step=first.first_step,
+        arrival=np.concatenate([one.arrival for one in parts]),
+        lanes=np.concatenate([one.lanes + offset for one, offset in zip(parts, lane_offsets, strict=False)]),
+        seedable=np.concatenate([one.seedable for one in parts]),
+        edge_start=np.concatenate([*starts, edge_offsets[-1:]]),
+        edge_target=np.concatenate([one.edge_target for one in parts]),
+        edge_mask=np.concatenate(
+            [one.edge_mask for one in parts], out=aligned(int(edge_offsets[-1]), WORDS, np.uint64)
+        ),
+        neighbour_start=neighbours.indptr.astype(np.uint64),
+        neighbour=neighbours.indices.astype(np.uint32),
+    )

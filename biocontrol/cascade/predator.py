@@ -1,0 +1,92 @@
+"""Sampling which predator edges fire and which releases take hold, 256 samples to a mask."""
+
+import math
+
+import numpy as np
+
+from biocontrol.cascade.lanes import LANES, WORDS, aligned, both, load, occupied, pack, store
+from biocontrol.cascade.network import Network
+from biocontrol.cascade.streams import branch, stream, uniform
+from biocontrol.compute import kernel, parallel
+from biocontrol.progress import Progress, silent
+
+_LARGEST_GAP = 1e6
+
+
+def sample_masks(
+    network: Network, arrival: np.ndarray, seed: int, *, fresh: bool, progress: Progress = silent
+) -> dict[str, np.ndarray]:
+    """The arrays `seedable`, `edge_start`, `edge_target` and `edge_mask` of `Futures`, given its `arrival`.
+
+    A layer is one block of samples at one step. Edges that carry nothing in a layer are left out of it.
+    """
+    model, size, steps = network.predator, network.prey.size, network.prey.steps
+    edges = model.edges.grouped(size)
+    spread_key, release_key = stream(seed, "predator", fresh=fresh), stream(seed, "release", fresh=fresh)
+    layers = [(block, step) for block in range(len(arrival) // size) for step in range(network.first_step, steps)]
+
+    def sample(layer: tuple[int, int]) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        block, step = layer
+        infested = pack(arrival[block * size : (block + 1) * size] <= step)
+        seedable = _seedable(infested, np.array(model.takes_hold[step], np.float64), release_key, block, step)
+        factors = np.array(model.conditions[step + 1], np.float64) if step + 1 < steps else np.zeros(size)
+        return seedable, *_fire(edges, infested, factors, spread_key, block, step)
+
+    seedable, counts, targets, masks = zip(*parallel(sample, layers, progress, "Simulating the predator"), strict=True)
+    edge_mask = aligned(sum(map(len, masks)), WORDS, np.uint64)
+    np.concatenate(masks, out=edge_mask)
+    return {
+        "seedable": np.concatenate(seedable),
+        "edge_start": np.concatenate([[0], np.cumsum(np.concatenate(counts))]).astype(np.uint64),
+        "edge_target": np.concatenate(targets),
+        "edge_mask": edge_mask,
+    }
+
+
+@kernel
+def _toss(masks: np.ndarray, row: int, chance: float, key: np.uint64) -> None:
+    """Set each bit of a row with the given chance, by skipping geometrically from one set bit to the next."""
+    for word in range(WORDS):
+        masks[row, word] = ~np.uint64(0) if chance >= 1.0 else np.uint64(0)
+    draw = uniform(key, 0)
+    if chance >= 1.0 or draw >= chance * LANES:
+        return
+    scale = 1.0 / math.log1p(-chance)
+    lane = int(min(math.log(1.0 - draw) * scale, _LARGEST_GAP))
+    drawn = 1
+    while lane < LANES:
+        masks[row, np.uint32(lane >> 6)] |= np.uint64(1) << np.uint64(lane & 63)
+        lane += 1 + int(min(math.log(1.0 - uniform(key, drawn)) * scale, _LARGEST_GAP))
+        drawn += 1
+
+
+@kernel
+def _seedable(infested: np.ndarray, takes_hold: np.ndarray, key: np.uint64, block: int, step: int) -> np.ndarray:
+    layer_key = branch(branch(key, block), step)
+    masks = np.empty_like(infested)
+    for patch in range(len(infested)):
+        _toss(masks, patch, takes_hold[patch], branch(layer_key, patch))
+        store(masks, patch, both(load(masks, patch), load(infested, patch)))
+    return masks
+
+
+@kernel
+def _fire(edges: tuple, infested: np.ndarray, factors: np.ndarray, key: np.uint64, block: int, step: int) -> tuple:
+    start, target, chance = edges
+    layer_key = branch(branch(key, block), step)
+    counts = np.zeros(len(infested), np.int64)
+    targets = np.empty(len(target), np.uint32)
+    masks = np.empty((len(target), WORDS), np.uint64)
+    kept = 0
+    for source in range(len(infested)):
+        for edge in range(start[source], start[source + 1]):
+            ends = both(load(infested, source), load(infested, target[edge]))
+            if occupied(ends):
+                _toss(masks, kept, chance[edge] * factors[target[edge]], branch(layer_key, edge))
+                live = both(load(masks, kept), ends)
+                if occupied(live):
+                    store(masks, kept, live)
+                    targets[kept] = target[edge]
+                    counts[source] += 1
+                    kept += 1
+    return counts, targets[:kept].copy(), masks[:kept].copy()

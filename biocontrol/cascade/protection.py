@@ -1,0 +1,169 @@
+"""The paper's objective f: weighted patch-steps that releases protect, averaged over sampled futures."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass
+
+import numpy as np
+
+from biocontrol.cascade import sweep
+from biocontrol.cascade.footprints import Footprints
+from biocontrol.cascade.futures import Futures
+from biocontrol.cascade.lanes import LANES, aligned
+from biocontrol.cascade.network import digest
+from biocontrol.compute import parallel, pieces, threads
+from biocontrol.progress import Progress, silent
+from biocontrol.storage import Memo
+
+_SWEEPS_PER_TASK = 256
+remembered_singles: Memo[np.ndarray] = Memo(32e6, lambda gains: gains.nbytes)
+
+
+@dataclass(frozen=True, eq=False)
+class Releases:
+    """Releases as two arrays of the same length."""
+
+    patches: np.ndarray
+    steps: np.ndarray
+
+    @classmethod
+    def of(cls, pairs: Sequence[tuple[int, int]]) -> "Releases":
+        table = np.array(pairs, np.int64).reshape(-1, 2)
+        return cls(table[:, 0].copy(), table[:, 1].copy())
+
+    def __len__(self) -> int:
+        return len(self.patches)
+
+    def __getitem__(self, items: np.ndarray) -> "Releases":
+        return Releases(self.patches[items], self.steps[items])
+
+
+def _exact(weights: np.ndarray, cells: int) -> np.ndarray:
+    """Round weights, by about one part in 10^9, so that their sums are exact and so the same in any order."""
+    grain = 2.0 ** (math.frexp(float(weights.sum()) * cells)[1] - 52)
+    return np.round(weights / grain) * grain if grain > 0 else weights
+
+
+class Protection:
+    """f over a list of candidate releases, which are its items.
+
+    `earlier` releases are made under every plan, the empty one included, so f does not count what they protect.
+    One solver at a time may use an instance. They are cheap, and any number may share their futures.
+    """
+
+    def __init__(
+        self,
+        futures: Futures,
+        candidates: Releases,
+        weights: np.ndarray | None = None,
+        earlier: Releases | None = None,
+    ) -> None:
+        earlier = earlier or Releases.of([])
+        for releases in (candidates, earlier):
+            inside = (releases.steps >= futures.first_step) & (releases.steps < futures.steps)
+            if not (inside & (releases.patches >= 0) & (releases.patches < futures.size)).all():
+                raise ValueError("A release lies outside the sampled patches and steps.")
+        self.futures, self.candidates, self.size = futures, candidates, len(candidates)
+        weights = np.ones(futures.size) if weights is None else np.asarray(weights, np.float64)
+        self.weights = _exact(weights, (futures.steps - futures.first_step) * futures.samples)
+        self.row_weights = np.tile(self.weights, futures.blocks)
+        self.levels = (futures.steps - candidates.steps).astype(np.uint8)
+        rows = len(futures.arrival)
+        self.baseline = np.zeros((rows, LANES), np.uint8), np.zeros(rows, np.uint8)
+        self.spread(self.baseline, earlier, keep=True)
+        self._key = digest(futures.key, self.weights, *astuple(candidates), *astuple(earlier))
+        self.footprints = Footprints(futures, self.weights, self.baseline, candidates.patches, candidates.steps)
+
+    def singles(self, progress: Progress = silent) -> np.ndarray:
+        """f of each item alone. Budgets do not enter it, so it is remembered."""
+        return remembered_singles.get(
+            self._key,
+            lambda: self.swept_gains(self.baseline, np.arange(self.size), progress) / self.futures.samples,
+            lambda: progress(0, "Waiting for the same sites to be rated"),
+        )
+
+    def select(self, items: Sequence[int] | np.ndarray = ()) -> "Cover":
+        cover = Cover(self)
+        cover.add(items)
+        return cover
+
+    def values(self, plans: Sequence[np.ndarray]) -> np.ndarray:
+        """f of each plan."""
+        if len(plans) > 1 and all(self.footprints.holds(plan).all() for plan in plans):
+            found = parallel(lambda piece: [self.select(plan).value for plan in plans[piece]], pieces(len(plans)))
+            return np.concatenate(found)
+        totals = [self.spread(self.baseline, self.candidates[plan], keep=False) for plan in plans]
+        return np.array(totals) / self.futures.samples
+
+    def focus(self, items: np.ndarray) -> None:
+        """Prepare for many questions about these items, the most important first."""
+        self.footprints.load(items)
+
+    def saturated(self, fractions: np.ndarray) -> "Cover":
+        """The cells that items, taken in these fractions, cover to a total of at least 1."""
+        cover = Cover(self)
+        cover.total = self.footprints.saturate(fractions, self.row_weights, cover.arrays)
+        return cover
+
+    def spread(self, cover: tuple, releases: Releases, *, keep: bool) -> float:
+        """What releases together add to a cover's arrays, summed over samples. With `keep`, the cover takes it in."""
+        if not len(releases):
+            return 0.0
+        ordered = releases[np.lexsort((releases.patches, releases.steps))]
+        graph = self.futures.graph
+        return sum(
+            parallel(
+                lambda block: sweep.joint_gain(graph, self.weights, cover, block, ordered.patches, ordered.steps, keep),
+                range(self.futures.blocks),
+            )
+        )
+
+    def swept_gains(self, cover: tuple, items: np.ndarray, progress: Progress) -> np.ndarray:
+        """What each item adds to a cover's arrays, summed over samples. Neighbours go together, to share the cache."""
+        order = np.argsort(self.candidates.patches[items], kind="stable")
+        releases = self.candidates[items[order]]
+        sweeps = len(items) * self.futures.blocks
+        graph = self.futures.graph
+        found = parallel(
+            lambda piece: sweep.each_gain(graph, self.weights, cover, releases.patches[piece], releases.steps[piece]),
+            pieces(len(items), 1 if sweeps < 6 else max(threads(), sweeps // _SWEEPS_PER_TASK)),
+            progress,
+            "Rating every site",
+        )
+        gains = np.empty(len(items))
+        gains[order] = np.concatenate(found)
+        return gains
+
+
+class Cover:
+    """What a growing set of releases protects."""
+
+    def __init__(self, protection: Protection) -> None:
+        depth = aligned(len(protection.baseline[0]), LANES, np.uint8)
+        depth[:] = protection.baseline[0]
+        self._of, self.arrays, self.total = protection, (depth, protection.baseline[1].copy()), 0.0
+
+    @property
+    def value(self) -> float:
+        return self.total / self._of.futures.samples
+
+    def gains(self, items: np.ndarray, progress: Progress = silent) -> np.ndarray:
+        """What each item would add."""
+        of = self._of
+        stored = of.footprints.holds(items)
+        gains = np.empty(len(items))
+        gains[stored] = of.footprints.gains(items[stored], of.row_weights, self.arrays)
+        if not stored.all():
+            gains[~stored] = of.swept_gains(self.arrays, items[~stored], progress)
+        return gains / of.futures.samples
+
+    def add(self, items: Sequence[int] | np.ndarray) -> None:
+        of, items = self._of, np.asarray(items, np.int64)
+        stored = of.footprints.holds(items)
+        self.total += of.footprints.stamp(items[stored], of.levels, of.row_weights, self.arrays)
+        if not stored.all():
+            self.total += of.spread(self.arrays, of.candidates[items[~stored]], keep=True)
+
+    def depths(self) -> np.ndarray:
+        """uint8[samples, n]: for how many of the last steps each patch is predator."""
+        return self._of.futures.by_sample(self.arrays[0])

@@ -1,0 +1,170 @@
+"""The predator's spread from given releases, 256 samples at a time.
+
+A protected patch stays protected, so what a plan protects is one *depth* per sample and patch: the number of steps,
+counted back from the last, for which it is predator. A *cover* is `(depth[rows, 256], deepest[rows])`, with `deepest`
+at least the row's largest depth. Covers are closed under spread, so a sweep may stop wherever it meets one.
+"""
+
+import numpy as np
+
+from biocontrol.cascade.lanes import LANES, WORDS, both, count, deepen, either, load, merge, occupied, shallower, store
+from biocontrol.compute import kernel
+
+_UNSEEN, _WATCHED = -2, -1
+
+
+@kernel
+def _aligned_masks(rows: int) -> np.ndarray:
+    raw = np.zeros((rows + 1) * WORDS, np.uint64)
+    offset = np.int64(-raw.ctypes.data % np.uint64(32)) // 8
+    return raw[offset : offset + rows * WORDS].reshape(rows, WORDS)
+
+
+@kernel
+def _workspace(size: int) -> tuple:
+    """Scratch arrays that `_sweep` leaves as it found them."""
+    lists = np.empty((3, size), np.uint32)
+    slot = np.full(size, _UNSEEN, np.int32)
+    return _aligned_masks(size), _aligned_masks(size), slot, lists[0], lists[1], lists[2]
+
+
+@kernel
+def _sweep(
+    graph: tuple,
+    weights: np.ndarray,
+    cover: tuple,
+    block: int,
+    patches: np.ndarray,
+    steps: np.ndarray,
+    workspace: tuple,
+    footprint: np.ndarray,
+) -> tuple[float, int]:
+    """The weighted cells outside `cover` that releases (in order of step) protect in one block.
+
+    Also returns how many patches they reach; `workspace[-1]` lists those. If `footprint` has rows, it gets their depths.
+    """
+    size, first_step, end, seedable, edge_start, edge_target, edge_mask, neighbour_start, neighbour = graph
+    depth, deepest = cover
+    state, front, slot, watched, active, reached = workspace
+    recording = len(footprint) > 0
+    total = 0.0
+    n_watched = n_reached = released = 0
+    for step in range(steps[0] if len(steps) else end, end):
+        layer = np.uint64((block * (end - first_step) + step - first_step) * size)
+        level = end - step
+        while released < len(steps) and steps[released] == step:
+            patch = np.uint32(patches[released])
+            store(state, patch, either(load(state, patch), load(seedable, layer + patch)))
+            if slot[patch] == _UNSEEN:
+                slot[patch] = _WATCHED
+                watched[n_watched] = patch
+                n_watched += 1
+            released += 1
+
+        n_active = 0
+        for position in range(np.uint64(n_watched)):
+            patch = watched[position]
+            active[np.uint64(n_active)] = patch
+            n_active += occupied(load(state, patch))
+
+        n_front = 0
+        for position in range(np.uint64(n_active)):
+            patch = active[position]
+            bits = load(state, patch)
+            row = np.uint64(block * size + patch)
+            if deepest[row] >= level:
+                bits = both(bits, shallower(depth, row, level))
+                store(state, patch, bits)
+                if not occupied(bits):
+                    continue
+            total += weights[patch] * count(bits)
+            store(front, n_front, bits)
+            active[np.uint64(n_front)] = patch
+            n_front += 1
+            if slot[patch] == _WATCHED:
+                slot[patch] = n_reached
+                reached[n_reached] = patch
+                if recording:
+                    footprint[n_reached] = 0
+                n_reached += 1
+                for edge in range(neighbour_start[patch], neighbour_start[patch + np.uint64(1)]):
+                    if slot[neighbour[edge]] == _UNSEEN:
+                        slot[neighbour[edge]] = _WATCHED
+                        watched[np.uint64(n_watched)] = neighbour[edge]
+                        n_watched += 1
+            if recording:
+                deepen(footprint, slot[patch], bits, level)
+        if n_front == 0 and released == len(steps):
+            break
+
+        for position in range(np.uint64(n_front)):
+            bits = load(front, position)
+            source = layer + active[position]
+            for edge in range(edge_start[source], edge_start[source + np.uint64(1)]):
+                target = edge_target[edge]
+                store(state, target, either(load(state, target), both(bits, load(edge_mask, edge))))
+
+    for position in range(n_watched):
+        patch = watched[position]
+        slot[patch] = _UNSEEN
+        for word in range(WORDS):
+            state[patch, word] = 0
+    return total, n_reached
+
+
+@kernel
+def each_gain(graph: tuple, weights: np.ndarray, cover: tuple, patches: np.ndarray, steps: np.ndarray) -> np.ndarray:
+    """What each release alone adds to `cover`, summed over samples."""
+    workspace, nothing = _workspace(graph[0]), np.empty((0, LANES), np.uint8)
+    gains = np.zeros(len(patches))
+    for block in range(len(cover[1]) // graph[0]):
+        for i in range(len(patches)):
+            gains[i] += _sweep(graph, weights, cover, block, patches[i : i + 1], steps[i : i + 1], workspace, nothing)[
+                0
+            ]
+    return gains
+
+
+@kernel
+def joint_gain(
+    graph: tuple, weights: np.ndarray, cover: tuple, block: int, patches: np.ndarray, steps: np.ndarray, keep: bool
+) -> float:
+    """What the releases together add to one block of `cover`. With `keep`, the cover takes it in."""
+    size = graph[0]
+    depth, deepest = cover
+    workspace, footprint = _workspace(size), np.empty((size if keep else 0, LANES), np.uint8)
+    total, n_reached = _sweep(graph, weights, cover, block, patches, steps, workspace, footprint)
+    if keep:
+        for position in range(n_reached):
+            row = block * size + workspace[-1][position]
+            merge(depth, row, footprint, position)
+            deepest[row] = max(deepest[row], graph[2] - steps[0])
+    return total
+
+
+@kernel
+def trace(
+    graph: tuple,
+    weights: np.ndarray,
+    cover: tuple,
+    patches: np.ndarray,
+    steps: np.ndarray,
+    rows: np.ndarray,
+    depths: np.ndarray,
+) -> np.ndarray:
+    """Write the footprints of single releases into `rows` and `depths` while they fit. Returns where each one ends."""
+    size = graph[0]
+    workspace = _workspace(size)
+    ends = np.empty(len(patches), np.int64)
+    used = 0
+    for i in range(len(patches)):
+        for block in range(len(cover[1]) // size):
+            if used + size > len(rows):
+                return ends[:i]
+            one = slice(i, i + 1)
+            n_reached = _sweep(graph, weights, cover, block, patches[one], steps[one], workspace, depths[used:])[1]
+            for position in range(n_reached):
+                rows[used + position] = block * size + workspace[-1][position]
+            used += n_reached
+        ends[i] = used
+    return ends
