@@ -1,0 +1,1 @@
+"""Solvers for any monotone submodular objective under any packing constraints. Knows no cascade."""

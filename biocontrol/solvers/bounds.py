@@ -1,0 +1,93 @@
+"""Upper bounds: numbers that no feasible plan can exceed."""
+
+import numpy as np
+
+from biocontrol.progress import Progress, part, silent
+from biocontrol.solvers.knapsack import pack
+from biocontrol.solvers.master import Master, Relaxation
+from biocontrol.solvers.objective import Items, Selection
+from biocontrol.solvers.problem import LIMIT, Problem
+
+_STRIDE = 0.2
+_CLOSE_ENOUGH = 1e-3
+_KNAPSACK_WORK = 300_000
+
+
+def online_bound(problem: Problem, plan: Items, progress: Progress = silent) -> float:
+    """Leskovec et al. (2007): a plan's value, plus the best fractional packing of what each item would add to it.
+
+    The same bound for the empty plan is used if it is lower.
+    """
+    items = problem.useful
+    if not len(items):
+        return 0.0
+    singles, selection = problem.objective.singles()[items], problem.objective.select(plan)
+    bounds = []
+    for constant, gains in ((0.0, singles), (selection.value, selection.gains(items, progress))):
+        master = Master(problem.shares[items], singles.max())
+        master.add_cut(constant, gains)
+        bounds.append(master.solve().bound)
+    return min(bounds)
+
+
+class CoverageBound:
+    """The coverage LP bound, tightened one cut at a time.
+
+    For any set M of cells, f(X) <= |M| + the sum over X of each item's gain outside M. Each M is one cut. The next M
+    is what a running average of the programme's solutions covers fully.
+    """
+
+    def __init__(self, problem: Problem, plan: Items, progress: Progress = silent) -> None:
+        self._problem, self.items = problem, problem.useful
+        self._singles, self._shares = problem.objective.singles()[self.items], problem.shares[self.items]
+        selection = problem.objective.select(plan)
+        self.bound, self.cuts, self._reached = 0.0, 0, selection.value
+        self.average = np.isin(self.items, plan).astype(float)
+        if len(self.items):
+            self._master = Master(self._shares, self._singles.max())
+            self._master.add_cut(0.0, self._singles)
+            self.relaxation: Relaxation = self._master.solve()
+            self.bound = self.relaxation.bound
+            self._cut(selection, progress)
+
+    @property
+    def settled(self) -> bool:
+        """Whether more cuts would change next to nothing."""
+        return self.bound <= self._reached * (1 + _CLOSE_ENOUGH)
+
+    def tighten(self, cuts: int, progress: Progress = silent) -> float:
+        for turn in range(cuts):
+            if self.settled:
+                break
+            progress(turn / cuts, "Proving how good the plan is")
+            self.average += _STRIDE * (self.relaxation.fractions - self.average)
+            self.average[self.average < 1e-3] = 0
+            fractions = np.zeros(self._problem.objective.size)
+            fractions[self.items] = self.average
+            self._cut(self._problem.objective.saturated(fractions), part(progress, turn / cuts, turn / cuts))
+            if self.cuts % 4 == 0:
+                self._round_down()
+        return self.bound
+
+    def _cut(self, saturated: Selection, progress: Progress) -> None:
+        """Items too dear to be wanted even at their full value keep that value, which is valid and saves a sweep."""
+        gains = self._singles.copy()
+        priced = self._singles > 0.85 * (self._shares @ self.relaxation.prices)
+        gains[priced] = saturated.gains(self.items[priced], progress)
+        self._master.add_cut(saturated.value, gains)
+        self.relaxation = self._master.solve()
+        self.bound = min(self.bound, self.relaxation.bound)
+        self.cuts += 1
+
+    def _round_down(self) -> None:
+        """Releases come whole: no group of budgets can earn more than its best whole packing. Add that as a limit."""
+        profits, fractions = self.relaxation.profits, self.relaxation.fractions
+        for group in self._problem.groups:
+            members = np.flatnonzero(self._shares[:, group].any(axis=1))
+            prices = self.relaxation.prices[group] + 1e-3 * self._singles.max()
+            shares, room = np.ascontiguousarray(self._shares[members][:, group]), np.full(len(group), LIMIT + 1e-12)
+            _, most = pack(profits[members], shares, room, prices, 1e-4, _KNAPSACK_WORK)
+            if most > 0 and profits[members] @ fractions[members] > most * (1 + _CLOSE_ENOUGH):
+                limit = np.zeros(len(self.items))
+                limit[members] = profits[members].clip(0) / most
+                self._master.add_limit(limit)

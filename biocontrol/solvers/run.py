@@ -1,0 +1,100 @@
+"""One way to run any solver."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Literal, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from biocontrol.errors import InputError
+from biocontrol.progress import Progress, part, silent
+from biocontrol.solvers.best import EFFORTS, best
+from biocontrol.solvers.continuous import continuous
+from biocontrol.solvers.enumerative import enumerative
+from biocontrol.solvers.greedy import greedy
+from biocontrol.solvers.objective import Counted, SetFunction
+from biocontrol.solvers.problem import Problem
+from biocontrol.solvers.ranked import Lookout, down_the_list
+from biocontrol.solvers.width import width
+
+SolverName = Literal["best", "width", "greedy", "enumerative", "continuous", "hotspot", "random"]
+SOLVERS: tuple[SolverName, ...] = get_args(SolverName)
+
+
+@dataclass(frozen=True)
+class Options:
+    name: SolverName = "best"
+    beta: float = 7.0
+    lambda_: float | None = None
+    roundings: int = 500
+    effort: Literal["quick", "normal", "high"] = "normal"
+    rate: int = 1
+    time_limit_s: float = 60.0
+    seed: int = 0
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The chosen items, f of them, and the work it took. `lambda_` is set by `width`, and `upper_bound` by `best`."""
+
+    items: tuple[int, ...]
+    value: float
+    oracle_calls: int
+    seconds: float
+    lambda_: float | None = None
+    upper_bound: float | None = None
+
+
+def run(problem: Problem, options: Options, lookout: Lookout | None = None, progress: Progress = silent) -> Solution:
+    """Solve. `hotspot` and `random` go by `lookout`; without one, every item is its own site and appeals by its value."""
+    started = time.perf_counter()
+    objective = Counted(problem.objective)
+    problem = Problem(objective, problem.shares)
+    lambda_ = bound = None
+    if options.name in ("hotspot", "random"):
+        everywhere = np.ones(objective.size, bool)
+        lookout = lookout or Lookout(objective.singles(progress), everywhere, np.arange(objective.size))
+        if options.name == "random":
+            lookout = replace(lookout, appeal=np.random.default_rng(options.seed).random(objective.size))
+        items = down_the_list(problem, lookout)
+    else:
+        objective.singles(part(progress, 0, 0.1))
+        progress = part(progress, 0.1, 1)
+        match options.name:
+            case "greedy":
+                items = greedy(problem, progress)
+            case "enumerative":
+                items = enumerative(problem, progress)
+            case "continuous":
+                limits = options.rate, options.time_limit_s, options.roundings
+                items = continuous(problem, *limits, options.seed, progress)
+            case "width" | "best":
+                end = 1 if options.name == "width" else 0.3
+                settings = options.beta, options.lambda_, options.roundings
+                items, lambda_ = width(problem, *settings, options.seed, part(progress, 0, end))
+    if options.name == "best":
+        lambda_ = None
+        items, bound = best(problem, items, EFFORTS[options.effort], options.seed, part(progress, 0.3, 1))
+    value = float(objective.values([np.array(items, np.int64)])[0])
+    return Solution(tuple(sorted(items)), value, objective.calls, time.perf_counter() - started, lambda_, bound)
+
+
+def maximise(
+    function: Callable[[frozenset[int]], float],
+    costs: ArrayLike,
+    budgets: ArrayLike,
+    solver: str = "best",
+    **options: Any,
+) -> Solution:
+    """Maximise any monotone submodular `function` of a set of item numbers, under `costs @ x <= budgets`.
+
+    costs: [constraints, items]. The options are those of a scenario's [solver] table, with `lambda_`, and `seed`.
+    """
+    name = next((known for known in SOLVERS if known == solver), None)
+    if name is None:
+        raise InputError(f"There is no solver {solver!r}. Choose one of {', '.join(SOLVERS)}.")
+    matrix = np.atleast_2d(np.asarray(costs, float))
+    problem = Problem.of(SetFunction(function, matrix.shape[1]), matrix, np.asarray(budgets, float))
+    return run(problem, Options(name, **options))

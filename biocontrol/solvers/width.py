@@ -1,0 +1,89 @@
+"""The method of Bjorck et al.: pack budgets that are gamma times too wide, then thin the result at random."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from biocontrol.progress import Progress, part, silent
+from biocontrol.solvers.lazy import LazyGains
+from biocontrol.solvers.problem import LIMIT, Problem
+from biocontrol.solvers.rounding import best_rounding
+
+_SWEEP_POINTS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Pick:
+    """One turn of Algorithm 1, with the prices y and the budgets' load after it."""
+
+    item: int
+    gain: float
+    prices: np.ndarray
+    load: np.ndarray
+
+
+def gamma(beta: float, constraints: int) -> float:
+    """How many times too wide the relaxed budgets are."""
+    return max(1.0, beta * math.log(constraints))
+
+
+def relaxed_dual_packing(problem: Problem, beta: float, progress: Progress = silent) -> Iterator[Pick]:
+    """Algorithm 1, pick by pick."""
+    width, epsilon = gamma(beta, problem.constraints), math.sqrt(1 / beta)
+    items = problem.useful
+    shares = problem.shares[items]
+    lazy = LazyGains(problem.objective.select(), items, problem.objective.singles()[items], exact=True)
+    prices, load = np.ones(problem.constraints), np.zeros(problem.constraints)
+    while (position := lazy.best(shares @ prices)) is not None:
+        load = load + shares[position]
+        if load.max() > width * LIMIT:
+            return
+        gain = float(lazy.bounds[position])
+        prices = prices * (1 + epsilon) ** shares[position]
+        prices /= prices.sum()
+        yield Pick(lazy.take(position), gain, prices, load)
+        progress(float(load.max()) / width, "Packing the widened budgets")
+
+
+def alter(shares: np.ndarray, kept: np.ndarray) -> np.ndarray:
+    """Lines 4 to 10 of Algorithm 2, on many draws at once. shares: [items, m]; kept: bool[draws, items].
+
+    A cost of exactly 1/2 counts as small, as in the proof. As printed, it would escape both tests.
+    """
+    kept = kept.copy()
+    for share in shares.T:
+        members = np.flatnonzero(share)
+        inside, big = kept[:, members], share[members] > 0.5
+        other_big = (inside & big).sum(axis=1, keepdims=True) - big > 0
+        too_many_small = (inside @ np.where(big, 0, share[members]) > LIMIT)[:, None]
+        kept[:, members] = inside & ~other_big & ~too_many_small
+    return kept
+
+
+def lambda_sweep(problem: Problem, beta: float) -> np.ndarray:
+    """From keeping everything to the guarantee's 4 gamma k, most finely around gamma, where the budgets just fit."""
+    width = gamma(beta, problem.constraints)
+    around = np.geomspace(max(1, width / 3), 3 * width, _SWEEP_POINTS - 4)
+    return np.unique(np.round([1, max(1, width / 6), *around, 3.5 * width, 4 * width * problem.sparsity], 2))
+
+
+def thin(
+    problem: Problem, relaxed: list[int], lambdas: np.ndarray, roundings: int, seed: int, progress: Progress = silent
+) -> tuple[list[int], float]:
+    """Algorithm 2, `roundings` times for each lambda: the best plan and its lambda. All lambdas share their draws."""
+    items = np.array(relaxed, np.int64)
+    draws = np.random.default_rng(seed).random((roundings, len(items)))
+    kept = np.concatenate([alter(problem.shares[items], draws < 1 / value) for value in lambdas])
+    plan, row = best_rounding(problem, items, kept, progress)
+    return plan, float(lambdas[row // roundings])
+
+
+def width(
+    problem: Problem, beta: float, lambda_: float | None, roundings: int, seed: int, progress: Progress = silent
+) -> tuple[list[int], float]:
+    """Algorithms 1 and 2: the plan and the lambda that made it. Without a `lambda_`, a sweep finds the best."""
+    relaxed = [pick.item for pick in relaxed_dual_packing(problem, beta, part(progress, 0, 0.7))]
+    lambdas = lambda_sweep(problem, beta) if lambda_ is None else np.array([lambda_])
+    return thin(problem, relaxed, lambdas, roundings, seed, part(progress, 0.7, 1))
