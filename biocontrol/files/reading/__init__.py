@@ -1,0 +1,26 @@
+"""The one reader of users' files: any supported format in, checked values and an account of every row out."""
+
+from biocontrol.files.reading.areas import read_boundary, read_values, value_columns
+from biocontrol.files.reading.ledger import Reading
+from biocontrol.files.reading.network import NetworkTables, read_network
+from biocontrol.files.reading.offices import read_offices
+from biocontrol.files.reading.releases import read_releases
+from biocontrol.files.reading.surveys import read_surveys
+from biocontrol.files.reading.upload import EXTENSIONS, MAX_ROWS, MAX_UNPACKED_BYTES, MAX_UPLOAD_BYTES, Upload
+
+__all__ = [
+    "EXTENSIONS",
+    "MAX_ROWS",
+    "MAX_UNPACKED_BYTES",
+    "MAX_UPLOAD_BYTES",
+    "NetworkTables",
+    "Reading",
+    "Upload",
+    "read_boundary",
+    "read_network",
+    "read_offices",
+    "read_releases",
+    "read_surveys",
+    "read_values",
+    "value_columns",
+]

@@ -1,0 +1,169 @@
+"""Numbers, coordinates, years and ids, as people spell them."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date, timedelta
+from math import isfinite, nan
+from typing import Any
+
+import numpy as np
+
+from biocontrol.errors import InputError
+from biocontrol.files.reading.table import Column, Table, quoted
+
+FIRST_YEAR, LAST_YEAR = 1900, 2200
+NOTHING = frozenset({"", "-", "na", "n/a", "#n/a", "nan", "null", "<null>"})
+
+_PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = {
+    ".": re.compile(r"[-+]?[1-9]\d{0,2}([, ']\d{3})+(\.\d*)?"),
+    ",": re.compile(r"[-+]?[1-9]\d{0,2}([. ']\d{3})+(,\d*)?"),
+}
+_ANGLE = re.compile(
+    r"([NSEW])? ?(-)?(\d{1,3}(?:\.\d+)?)"
+    r"(?:[°o˚ :]+(?:(\d\d?(?:\.\d+)?)(?:['′’ :]+(?:(\d\d?(?:\.\d+)?)[\"′”' ]*)?)?)?)?([NSEW])?"
+)
+_CLOCK = re.compile(r"[T ]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AP]M)?( ?(Z|UTC|GMT))?( ?[-+]\d\d:?\d\d)?", re.IGNORECASE)
+_FULL_YEAR = re.compile(r"(?<!\d)(?:19|2[012])\d\d(?!\d)")
+_SHORT_DATE = re.compile(r"(?:\d\d?([-/.])\d\d?\1|\d\d?[- ][A-Za-z]{3,9}[- ]|[A-Za-z]{3,9} \d\d?, )(\d\d)")
+
+
+def each(cells: np.ndarray, convert: Callable[[str], Any], dtype: type = float) -> np.ndarray:
+    """`convert` applied to every cell, once for each different text."""
+    texts = cells.tolist()
+    results = {text: convert(text) for text in dict.fromkeys(texts)}
+    return np.array([results[text] for text in texts], dtype=dtype)
+
+
+def _tidy(text: str) -> str:
+    """Ordinary digits, spaces and minus signs; nothing for a text too long to be a number or a date."""
+    if len(text) > 80:
+        return ""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-")
+    return text.removeprefix("'")
+
+
+def number(text: str, decimal: str = ".") -> float:
+    """A finite number written with this decimal mark, or NaN."""
+    text = _tidy(text).strip("$ ")
+    if text.endswith("%"):
+        return number(text[:-1].replace("%", "?"), decimal) / 100
+    if _GROUPED[decimal].fullmatch(text):
+        text = re.sub(rf"[^-\d{decimal}]", "", text)
+    elif decimal == ",":
+        text = text.replace(".", "?")
+    text = text.replace(decimal, ".")
+    return value if _PLAIN.fullmatch(text) and isfinite(value := float(text)) else nan
+
+
+def any_number(text: str) -> float:
+    """A number with either decimal mark, the point first."""
+    value = number(text)
+    return value if value == value else number(text, ",")
+
+
+def numbers(table: Table, column: Column) -> np.ndarray:
+    """float[rows], NaN where a cell is no number. 1,234 is read as the file's other numbers show, or refused."""
+    open_to_doubt = each(column.cells, lambda text: bool(_EITHER.fullmatch(_tidy(text).strip("% "))), bool)
+    values = each(column.cells, any_number)
+    if not open_to_doubt.any():
+        return values
+    marks = _decimal_marks(column.cells) or _decimal_marks(
+        cell for other in table.columns for cell in other.cells[:200]
+    )
+    if len(marks) == 1:
+        (mark,) = marks
+        values[open_to_doubt] = each(column.cells[open_to_doubt], lambda text: number(text, mark))
+        return values
+    for position in np.flatnonzero(open_to_doubt).tolist():
+        text = column.cells[position]
+        if "," in text or "," in marks or not table.point_is_decimal:
+            whole, small = re.sub("[.,]", "", text), text.replace(",", ".")
+            raise InputError(
+                f"{table.where(position)}: {quoted(text)} in column {quoted(column.header)} could mean {whole} or "
+                f"{small}. Write {whole} or {small}0, with no mark between thousands."
+            )
+    return values
+
+
+def _decimal_marks(cells: Iterable[str]) -> set[str]:
+    """The decimal marks of those cells that can be read in only one way."""
+    readings = ((number(text), number(text, ",")) for text in set(cells) if "." in text or "," in text)
+    return {"." if isfinite(point) else "," for point, comma in readings if isfinite(point) != isfinite(comma)}
+
+
+def coordinate(text: str) -> float:
+    """-76.5, "-76,5", "76.5 W" or 76°30'W; NaN for anything else."""
+    text = _tidy(text).replace(",", ".")
+    if _PLAIN.fullmatch(text):
+        return value if isfinite(value := float(text)) else nan
+    angle = _ANGLE.fullmatch(text)
+    if not angle:
+        return nan
+    before, minus, degrees, minutes, seconds, after = angle.groups(default="")
+    if max(float(minutes or 0), float(seconds or 0)) >= 60:
+        return nan
+    size = float(degrees) + float(minutes or 0) / 60 + float(seconds or 0) / 3600
+    return -size if minus or (before or after) in ("S", "W") else size
+
+
+def year(text: str, dates_from_1904: bool = False) -> float:
+    """The year of a year or a date, or NaN. The order of day and month does not matter to it."""
+    text = _tidy(text)
+    value = any_number(re.sub(r"^([12])[.,](\d{3})$", r"\1\2", text))
+    if value == value:
+        found = _year_of_number(value, dates_from_1904)
+    else:
+        text = _CLOCK.sub("", text).strip()
+        named = set(_FULL_YEAR.findall(text))
+        if short := _SHORT_DATE.fullmatch(text):
+            found = int(short[2]) + (1900 if int(short[2]) > 50 else 2000)
+        else:
+            found = int(named.pop()) if len(named) == 1 else nan
+    return found if FIRST_YEAR <= found <= LAST_YEAR else nan
+
+
+def has_short_year(text: str) -> bool:
+    return bool(_SHORT_DATE.fullmatch(_CLOCK.sub("", _tidy(text)).strip()))
+
+
+def _year_of_number(value: float, dates_from_1904: bool) -> float:
+    if 17_000 <= value <= 73_000:  # a spreadsheet's count of days, 1946 to 2099
+        return ((date(1904, 1, 1) if dates_from_1904 else date(1899, 12, 30)) + timedelta(days=int(value))).year
+    if not value.is_integer():
+        return nan
+    if 1e7 <= value < 1e8 and 1 <= value // 100 % 100 <= 12 and 1 <= value % 100 <= 31:  # 20190526
+        return value // 10_000
+    for per_day in (86_400, 86_400_000):  # seconds since 1970, or milliseconds as ArcGIS writes them
+        if 1_500 <= value / per_day <= 47_000:
+            return (date(1970, 1, 1) + timedelta(days=value // per_day)).year
+    return value
+
+
+def loose(text: str) -> str:
+    """Text without what a spreadsheet or a typist changes: letter case, width, and `.0` after a whole number."""
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", unicodedata.normalize("NFKC", text).casefold().strip())
+
+
+def unescaped(text: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from running a cell as a formula."""
+    return text[1:] if text.startswith(("'=", "'+", "'-", "'@")) else text
+
+
+def positions(cells: np.ndarray, ids: Sequence[str]) -> np.ndarray:
+    """int[rows]: where each cell is among `ids`, or -1. A loose spelling counts only if it fits a single id."""
+    exact = {patch: index for index, patch in enumerate(ids)}
+    keys = [loose(patch) for patch in ids]
+    uses = Counter(keys)
+    near = {key: index for index, key in enumerate(keys) if uses[key] == 1}
+
+    def find(text: str) -> int:
+        if text in exact:
+            return exact[text]
+        return exact.get(unescaped(text), near.get(loose(unescaped(text)), -1))
+
+    return each(cells, find, int)

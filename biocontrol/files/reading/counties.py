@@ -1,0 +1,70 @@
+"""The county of each row, from its FIPS code or from its name and state."""
+
+from __future__ import annotations
+
+import re
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from biocontrol.files.reading import cells
+from biocontrol.files.reading.columns import column_key
+from biocontrol.files.reading.ledger import Fault, Ledger
+from biocontrol.files.reading.table import Table
+
+if TYPE_CHECKING:
+    from biocontrol.landscape import Landscape
+
+UNKNOWN_COUNTY = Fault("county unknown or outside the hemlock grid", "Use a five-digit FIPS code such as 36109.")
+NO_STATE = Fault("county name without its state", "Add a column named state, or use FIPS codes.", True)
+_FIRST_CITY_CODE = "510"  # independent cities, some of which share their name with a county
+
+
+def has_counties(table: Table) -> bool:
+    return table.has("fips") or table.has("county")
+
+
+def read_counties(ledger: Ledger, wanted: np.ndarray, landscape: Landscape) -> np.ndarray:
+    """str[rows]: the FIPS code of each `wanted` row that names a county on the grid, else ""."""
+    table = ledger.table
+    found = np.full(len(table), "", dtype=object)
+    if not (wanted & ledger.live).any():
+        return found
+    known, state = _spellings(landscape), table.column("state")
+    for role in ("fips", "county", "location"):
+        column = table.column(role)
+        rows = wanted & ledger.live & (found == "") & column.filled
+        if role == "location":  # free text, except in EDDMapS: "Tompkins, New York, United States"
+            rows &= cells.each(column.cells, lambda text: text.endswith(", United States"), bool)
+        if not rows.any():
+            continue
+        ledger.uses("county", column)
+        keys = np.full(len(table), "", dtype=object)
+        keys[rows] = cells.each(column.cells[rows] + "," + state.cells[rows], _key, object)
+        found[rows] = cells.each(keys[rows], lambda key: known.get(key, ""), object)
+        if role != "fips":
+            ledger.reject(rows & cells.each(keys, lambda key: key.endswith(","), bool), NO_STATE, column)
+        ledger.reject(rows & (found == ""), UNKNOWN_COUNTY, column)
+    return found
+
+
+def _key(text: str) -> str:
+    """`1043.0,` -> `01043`, and `St. Lawrence Co., NY` -> `stlawrencecounty,ny`."""
+    if code := re.match(r"'?(?:0500000us)?(?:(\d\d?),(?=\d{3},))?(\d{1,5})(\.0+)?,", cells.loose(text)):
+        return f"{code[1] or ''}{code[2]}".zfill(5)
+    name, state, *_ = cells.loose(text).split(",")
+    name = re.sub(r"^saint ", "st ", re.sub(r" co\.?$", " county", name.strip()))
+    return f"{column_key(name)},{column_key(state)}"
+
+
+def _spellings(landscape: Landscape) -> dict[str, str]:
+    state_names = dict(zip(landscape.patches["state"], landscape.patches["state_name"], strict=True))
+    known = {}
+    for fips, name, state in landscape.counties[["name", "state"]].sort_index().itertuples():
+        known[fips] = fips
+        kind = "city" if fips[2:] >= _FIRST_CITY_CODE else "county"
+        bare = re.sub(f"(?i) {kind}$", "", name)
+        for spelling in (bare, f"{bare} {kind}"):
+            for state_spelling in (state, state_names.get(state, state)):
+                known.setdefault(_key(f"{spelling},{state_spelling}"), fips)
+    return known

@@ -1,0 +1,102 @@
+"""Excel workbooks, read as the stored text of their cells.
+
+openpyxl builds a Python object for every cell, which is several times too slow for 100,000 rows. Nothing here needs
+styles: a date is stored as a count of days, and `cells.years` knows such a count from a year.
+"""
+
+import io
+import posixpath
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache, cached_property
+from xml.etree.ElementTree import Element
+
+from biocontrol.errors import InputError
+from biocontrol.files.reading.formats.archive import Archive
+from biocontrol.files.reading.formats.text import XML_ERRORS, xml_elements, xml_root
+from biocontrol.files.reading.table import NumberedRow, Table, quoted, table_from_rows
+
+INDEX = "xl/workbook.xml"
+_ESCAPED_CONTROL = re.compile(r"_x(00[0-9A-F]{2})_")
+
+
+class Workbook:
+    def __init__(self, archive: Archive) -> None:
+        self._archive = archive
+        try:
+            index = xml_root(archive.read(INDEX))
+            links = list(xml_root(archive.read("xl/_rels/workbook.xml.rels")))
+            paths = {link.get("Id"): posixpath.join("/xl", link.attrib["Target"]) for link in links}
+            paths = {key: posixpath.normpath(path).lstrip("/") for key, path in paths.items()}
+            self._strings_paths = [
+                paths[link.get("Id")] for link in links if link.get("Type", "").endswith("/sharedStrings")
+            ]
+            visible_first = sorted(index.iterfind(".//{*}sheet"), key=lambda sheet: "idden" in sheet.get("state", ""))
+            self.sheets = {
+                sheet.attrib["name"]: paths[value]
+                for sheet in visible_first
+                for key, value in sheet.items()
+                if key.endswith("}id")
+            }
+        except XML_ERRORS as error:
+            raise archive.damaged() from error
+        self._from_1904 = any(found.get("date1904") in ("1", "true") for found in index.iterfind("{*}workbookPr"))
+
+    def table(self, sheet: str, every_column: bool) -> Table:
+        name = f"{self._archive.name} (sheet {quoted(sheet)})"
+        try:
+            found = table_from_rows(name, self._rows(self.sheets[sheet]), every_column)
+        except InputError:
+            raise
+        except (*XML_ERRORS, OverflowError) as error:
+            raise self._archive.damaged() from error
+        return replace(found, dates_from_1904=self._from_1904)
+
+    @cached_property
+    def _strings(self) -> list[str]:
+        sources = (io.BytesIO(self._archive.read(path)) for path in self._strings_paths)
+        return [_rich_text(item) for source in sources for item in xml_elements(source, "si")]
+
+    def _rows(self, path: str) -> Iterator[NumberedRow]:
+        number, strings = 0, self._strings
+        for row in xml_elements(io.BytesIO(self._archive.read(path)), "row"):
+            number = int(row.get("r", number + 1))
+            value_tag = row.tag.removesuffix("row") + "v"
+            cells: list[str] = []
+            for cell in row:
+                kind, text = cell.get("t"), cell.findtext(value_tag)
+                if kind == "inlineStr":
+                    text = "".join(map(_rich_text, cell))
+                if not text:
+                    if cell.get("r"):
+                        continue
+                    text = ""
+                elif kind == "s":
+                    text = strings[int(text)]
+                elif kind == "b":
+                    text = "TRUE" if text == "1" else "FALSE"
+                gap = _column_index(cell.get("r", "").rstrip("0123456789")) - len(cells)
+                if gap > 0:
+                    cells += [""] * gap
+                cells.append(text)
+            yield number, cells
+
+
+@cache
+def _column_index(letters: str) -> int:
+    """A -> 0, AA -> 26; -1 for a cell that does not say where it is."""
+    if not re.fullmatch("[A-Z]{0,3}", letters):
+        raise ValueError(letters)
+    return sum((ord(letter) - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters))) - 1
+
+
+def _rich_text(item: Element) -> str:
+    """The text of a string, plain or in formatted runs, without its pronunciation guides."""
+    text = ""
+    for child in item:
+        if child.tag.endswith("}t"):
+            text += child.text or ""
+        elif child.tag.endswith("}r"):
+            text += child.findtext("{*}t", "")
+    return _ESCAPED_CONTROL.sub(lambda match: chr(int(match[1], 16)), text) if "_x" in text else text

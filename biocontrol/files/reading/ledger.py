@@ -1,0 +1,124 @@
+"""The account of a file's rows: each is used, or skipped for a stated reason."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Generic, TypeVar
+
+import numpy as np
+
+from biocontrol.errors import InputError
+from biocontrol.files.reading.table import Column, Table, quoted
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+T = TypeVar("T")
+PREVIEW_ROWS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Reading(Generic[T]):
+    """What a file gave, and what became of its rows: `used + len(skipped) == rows`. Empty rows are not counted."""
+
+    value: T
+    rows: int
+    used: int
+    skipped: pd.DataFrame  # row (as the user's spreadsheet numbers it), reason
+    notes: tuple[str, ...]  # how the file was read, the doubts included
+    preview: pd.DataFrame  # the first used rows, as understood
+    doubts: tuple[str, ...] = ()  # assumptions that the user should check
+    row_word: str = "row"
+
+    def summary(self) -> str:
+        """The counts, each reason with its first rows, and any doubts."""
+        text = f"Used {self.used:,} of {self.rows:,} {self.row_word}{'' if self.rows == 1 else 's'}."
+        reasons = [
+            f"{reason} ({len(rows):,}: {self.row_word}{'s' if len(rows) > 1 else ''} "
+            f"{', '.join(map(str, rows.head(3)))}{', …' if len(rows) > 3 else ''})"
+            for reason, rows in self.skipped.groupby("reason", sort=False)["row"]
+        ]
+        skipped = [f"Skipped {len(self.skipped):,}: {'; '.join(reasons)}."] if reasons else []
+        return " ".join([text, *skipped, *self.doubts])
+
+
+@dataclass(frozen=True)
+class Fault:
+    reason: str
+    remedy: str
+    ambiguous: bool = False  # the row is probably meant to be used, so a file of nothing else is refused
+
+
+OVERLONG = Fault(
+    "more cells than the header has", "Put quotation marks around text or numbers that contain the separator.", True
+)
+
+
+class Ledger:
+    """Tracks one table while it is read. A strict ledger refuses the file at the first faulty row."""
+
+    def __init__(self, table: Table, strict: bool = False) -> None:
+        self.table = table
+        self.strict = strict
+        self.live = np.ones(len(table), dtype=bool)
+        self.notes = list(table.notes)
+        self.doubts = list(table.doubts)
+        self._reasons = np.full(len(table), "", dtype=object)
+        self._columns: dict[str, str] = {}
+        self._ambiguity: InputError | None = None
+        self.reject(np.isin(table.rows, table.overlong_rows), OVERLONG)
+
+    def skip(self, rows: np.ndarray, reason: str) -> None:
+        """Leave out the rows marked in bool[rows]. A row keeps the first reason that it was given."""
+        self._reasons[rows & self.live] = reason
+        self.live = self.live & ~rows
+
+    def reject(self, rows: np.ndarray, fault: Fault, *shown: Column) -> None:
+        """Skip the rows, or refuse the file if it must be right throughout; the message quotes the `shown` cells."""
+        faulty = np.flatnonzero(rows & self.live)
+        if faulty.size:
+            at = faulty[0]
+            cells = ", ".join(
+                f"{column.header[:40]} {quoted(column.cells[at])}" for column in shown if column.filled[at]
+            )
+            others = f" This also goes for {faulty.size - 1:,} more." if faulty.size > 1 else ""
+            error = InputError(
+                f"{self.table.where(at)}: {fault.reason}{f' ({cells})' if cells else ''}. {fault.remedy}{others}"
+            )
+            if self.strict:
+                raise error
+            if fault.ambiguous and self._ambiguity is None:
+                self._ambiguity = error
+        self.skip(rows, fault.reason)
+
+    def uses(self, meaning: str, *columns: Column) -> None:
+        self._columns.update((quoted(column.header), meaning) for column in columns if column.filled.any())
+
+    def reading(self, value: T, understood: Mapping[str, Sequence[object] | np.ndarray]) -> Reading[T]:
+        """Close the account. `understood` gives the preview's columns, one entry for every row of the table."""
+        import pandas as pd
+
+        if self._ambiguity and not self.live.any():
+            raise self._ambiguity
+        first = np.flatnonzero(self.live)[:PREVIEW_ROWS]
+        preview = {
+            name: [values[at] for at in first] for name, values in {"row": self.table.rows, **understood}.items()
+        }
+        columns = ", ".join(f"{header} ({meaning})" for header, meaning in self._columns.items())
+        return Reading(
+            value=value,
+            rows=len(self.table),
+            used=int(self.live.sum()),
+            skipped=pd.DataFrame({"row": self.table.rows[~self.live], "reason": self._reasons[~self.live]}),
+            notes=(*self.notes, *([f"Columns used: {columns}."] if columns else []), *self.doubts),
+            preview=pd.DataFrame(preview),
+            doubts=tuple(self.doubts),
+            row_word=self.table.row_word,
+        )
+
+
+def not_empty(reading: Reading[T], name: str, what: str) -> Reading[T]:
+    if not reading.used:
+        raise InputError(f"{name} gives no {what}. {reading.summary()} Check that it is the right file.")
+    return reading

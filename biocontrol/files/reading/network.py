@@ -1,0 +1,133 @@
+"""Any network, as a table of patches and a table of directed edges. Every faulty row is an error."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+import numpy as np
+
+from biocontrol.errors import InputError
+from biocontrol.files.reading import cells
+from biocontrol.files.reading.columns import column_key
+from biocontrol.files.reading.formats import Need, read_table
+from biocontrol.files.reading.ledger import Fault, Ledger
+from biocontrol.files.reading.points import BAD_COORDINATES, read_points
+from biocontrol.files.reading.table import Column, quoted
+from biocontrol.files.reading.upload import Upload
+
+STATES = ("unoccupied", "prey", "predator")
+
+_EDGE_COLUMNS = ("source", "target", "prey", "predator")
+_NODES = Need(
+    lambda table: table.has("patch") and table.has("state"),
+    "the columns patch and state, and a cost_ column for each resource",
+    every_column=True,
+)
+_EDGES = Need(lambda table: all(map(table.has, _EDGE_COLUMNS)), "the columns source, target, prey and predator")
+_COST = re.compile(r"cost[ _-]+(.+)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class NetworkTables:
+    """One entry for each patch in the first six fields, and for each edge in the last four."""
+
+    patches: tuple[str, ...]
+    states: tuple[str, ...]  # one of STATES
+    costs: dict[str, tuple[float, ...]]  # by resource, in lower case and without "cost_"
+    weights: tuple[float, ...] | None
+    lon: tuple[float, ...] | None
+    lat: tuple[float, ...] | None
+    source: tuple[int, ...]  # indices into `patches`
+    target: tuple[int, ...]
+    prey: tuple[float, ...]  # probabilities for one step
+    predator: tuple[float, ...]
+
+
+def read_network(nodes: Upload, edges: Upload) -> NetworkTables:
+    """Parallel edges and self-loops are kept as they are given."""
+    of_nodes = Ledger(read_table(nodes, _NODES, prefer="nodes"), strict=True)
+    patches, states, costs = _patches(of_nodes), _states(of_nodes), _costs(of_nodes)
+    weights = [column for column in of_nodes.table.all_for("value") if column_key(column.header) == "weight"]
+    lon, lat = _coordinates(of_nodes)
+    of_edges = Ledger(read_table(edges, _EDGES, prefer="edges"), strict=True)
+    return NetworkTables(
+        patches=patches,
+        states=states,
+        costs=costs,
+        weights=_amounts(of_nodes, weights[0], "weight") if weights else None,
+        lon=lon,
+        lat=lat,
+        source=_ends(of_edges, "source", patches, nodes.name),
+        target=_ends(of_edges, "target", patches, nodes.name),
+        prey=_probabilities(of_edges, "prey"),
+        predator=_probabilities(of_edges, "predator"),
+    )
+
+
+def _patches(ledger: Ledger) -> tuple[str, ...]:
+    table = ledger.table
+    if not len(table):
+        raise InputError(f"{table.name} lists no patches. Add a row for each patch.")
+    column = table.column("patch")
+    ledger.reject(~column.filled, Fault("no patch named", "Give every row a patch id."))
+    first_rows: dict[str, int] = {}
+    for row, patch in zip(table.rows, map(cells.unescaped, column.cells), strict=True):
+        if first_rows.setdefault(patch, row) != row:
+            remedy = f"It is also in {table.row_word} {first_rows[patch]}. Give each patch one row."
+            ledger.reject(table.rows == row, Fault("duplicate patch", remedy), column)
+    return tuple(first_rows)
+
+
+def _states(ledger: Ledger) -> tuple[str, ...]:
+    column = ledger.table.column("state")
+    states = cells.each(column.cells, lambda text: cells.loose(text).rstrip("."), object)
+    unknown = cells.each(states, lambda state: state not in STATES, bool)
+    ledger.reject(unknown, Fault("state missing or unknown", "Write unoccupied, prey or predator."), column)
+    return tuple(states)
+
+
+def _costs(ledger: Ledger) -> dict[str, tuple[float, ...]]:
+    costs = {}
+    for column in ledger.table.columns:
+        if named := _COST.fullmatch(unicodedata.normalize("NFKC", column.header)):
+            resource = named[1].lower().replace(" ", "_")
+            if resource in costs:
+                raise InputError(f"{ledger.table.name} has two columns named {quoted(column.header)}. Delete one.")
+            costs[resource] = _amounts(ledger, column, "cost")
+    if not costs:
+        raise InputError(f"{ledger.table.name} has no cost column. Add one for each resource, such as cost_insects.")
+    return costs
+
+
+def _amounts(ledger: Ledger, column: Column, what: str) -> tuple[float, ...]:
+    values = cells.numbers(ledger.table, column)
+    remedy = f"Give a number of zero or more in column {quoted(column.header)}."
+    ledger.reject(np.isnan(values), Fault(f"{what} missing or not a finite number", remedy), column)
+    ledger.reject(values < 0, Fault(f"negative {what}", remedy), column)
+    return tuple(values.tolist())
+
+
+def _coordinates(ledger: Ledger) -> tuple[tuple[float, ...], tuple[float, ...]] | tuple[None, None]:
+    points = read_points(ledger, ledger.live)
+    if not points.given.any():
+        return None, None
+    ledger.reject(~points.given, BAD_COORDINATES)
+    return tuple(points.lon.tolist()), tuple(points.lat.tolist())
+
+
+def _ends(ledger: Ledger, role: str, patches: tuple[str, ...], nodes_name: str) -> tuple[int, ...]:
+    column = ledger.table.column(role)
+    ends = cells.positions(column.cells, patches)
+    ledger.reject(~column.filled, Fault(f"no {role}", f"Name a patch of {nodes_name}."))
+    ledger.reject(ends < 0, Fault("unknown patch", f"Correct it, or add the patch to {nodes_name}."), column)
+    return tuple(ends.tolist())
+
+
+def _probabilities(ledger: Ledger, role: str) -> tuple[float, ...]:
+    column = ledger.table.column(role)
+    values = cells.each(column.cells, lambda text: cells.number(text.replace(",", ".")))
+    remedy = f"Give a number from 0 to 1 in column {quoted(column.header)}."
+    ledger.reject(np.isnan(values), Fault("probability missing or not a number", remedy), column)
+    ledger.reject(values > 1, Fault("probability above 1", remedy), column)
+    ledger.reject(values < 0, Fault("probability below 0", remedy), column)
+    return tuple(values.tolist())

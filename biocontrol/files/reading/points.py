@@ -1,0 +1,156 @@
+"""The longitude and latitude of each row, from its shape or its columns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from biocontrol.files.reading import cells
+from biocontrol.files.reading.formats.projection import in_degrees, to_degrees
+from biocontrol.files.reading.ledger import Fault, Ledger
+from biocontrol.files.reading.table import Column, Table
+
+BAD_COORDINATES = Fault(
+    "longitude or latitude missing or not understood", "Give both in degrees, such as -76.5 and 42.4.", True
+)
+NOT_DEGREES = Fault(
+    "coordinates are not degrees",
+    "Give longitude and latitude, or declare the coordinate system (in a table, by its code in a column named epsg).",
+    True,
+)
+BAD_SHAPE = Fault("shape not understood", "Repair it in your GIS and export it again.", True)
+SWAPPED = Fault("latitude and longitude look swapped", "Here longitude is near -76 and latitude near 42.", True)
+LOST_MINUS = Fault("longitude seems to have lost its minus sign", "West is negative, such as -76.5.", True)
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    lon: np.ndarray  # float[rows], NaN where a row has no location
+    lat: np.ndarray
+    shapes: np.ndarray  # shapely[rows] where a row is more than one point (lon and lat are then inside it), else None
+
+    @property
+    def given(self) -> np.ndarray:
+        return np.isfinite(self.lon) & np.isfinite(self.lat)
+
+    def shown(self, rows: np.ndarray) -> list[Column]:
+        """The coordinates of the first of `rows`, for a message."""
+        columns = [Column(header, np.full(len(rows), "", dtype=object)) for header in ("longitude", "latitude")]
+        for at in np.flatnonzero(rows)[:1]:
+            columns[0].cells[at], columns[1].cells[at] = f"{self.lon[at]:.10g}", f"{self.lat[at]:.10g}"
+        return columns
+
+
+def has_points(table: Table) -> bool:
+    return table.geometry is not None or table.has("wkt") or (table.has("lon") and table.has("lat"))
+
+
+def read_points(ledger: Ledger, wanted: np.ndarray) -> Points:
+    """Locations of the `wanted` rows; a shape wins over columns. Rows whose location is unreadable are rejected."""
+    count = len(ledger.table)
+    points = Points(np.full(count, np.nan), np.full(count, np.nan), np.full(count, None, dtype=object))
+    _from_shapes(ledger, wanted & ledger.live, points)
+    _from_columns(ledger, wanted & ledger.live & ~points.given, points)
+    beyond = ledger.live & ((np.abs(points.lon) > 180) | (np.abs(points.lat) > 90))
+    swapped = beyond & (np.abs(points.lon) <= 90) & (np.abs(points.lat) <= 180)
+    ledger.reject(swapped, SWAPPED, *points.shown(swapped))
+    ledger.reject(beyond, NOT_DEGREES, *points.shown(beyond & ledger.live))
+    return points
+
+
+def reject_astray(ledger: Ledger, points: Points, astray: np.ndarray, otherwise: Fault) -> None:
+    """Reject rows that lie in the wrong place, naming the slip where undoing one puts them in eastern North America."""
+
+    def in_the_east(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+        return (lon >= -105) & (lon <= -50) & (lat >= 24) & (lat <= 56)
+
+    for rows, fault in (
+        (in_the_east(-np.abs(points.lat), points.lon), SWAPPED),
+        (in_the_east(-points.lon, points.lat), LOST_MINUS),
+        (astray, otherwise),
+    ):
+        rows = rows & astray & ledger.live
+        ledger.reject(rows, fault, *points.shown(rows))
+
+
+def _from_shapes(ledger: Ledger, wanted: np.ndarray, points: Points) -> None:
+    table = ledger.table
+    if not wanted.any() or (table.geometry is None and not table.has("wkt")):
+        return
+    import shapely
+
+    shapes = _from_wkt(ledger, wanted) if table.geometry is None else table.geometry
+    corners, owners = shapely.get_coordinates(shapes, return_index=True)
+    broken = np.isin(np.arange(len(table)), owners[~(np.abs(corners) < 1e9).all(axis=1)])
+    ledger.reject(wanted & broken, BAD_SHAPE)
+    present = wanted & ledger.live & (shapely.get_num_coordinates(shapes) > 0)
+    wider = present & (shapely.get_type_id(shapes) != shapely.GeometryType.POINT)
+    inside = shapes.copy()
+    inside[~present] = None
+    try:
+        points.shapes[wider] = shapely.make_valid(shapes[wider])
+        inside[wider] = shapely.point_on_surface(points.shapes[wider])
+    except shapely.errors.ShapelyError:
+        points.shapes[wider] = inside[wider] = [_repaired(shape) for shape in shapes[wider]]
+        inside[wider] = shapely.point_on_surface(inside[wider])
+    points.lon[:], points.lat[:] = shapely.bounds(inside).T[:2]
+    ledger.reject(present & ~points.given, BAD_SHAPE)
+
+
+def _repaired(shape: object) -> object:
+    import shapely
+
+    try:
+        return shapely.make_valid(shape)
+    except shapely.errors.ShapelyError:
+        return None
+
+
+def _from_wkt(ledger: Ledger, wanted: np.ndarray) -> np.ndarray:
+    import shapely
+
+    column = ledger.table.column("wkt")
+    # Curves are beyond shapely, and collections can nest without end.
+    simple = cells.each(
+        column.cells, lambda text: text.upper().startswith(("POINT", "POLYGON", "LINES", "MULTIP", "MULTIL")), bool
+    )
+    with np.errstate(all="ignore"):
+        shapes = shapely.from_wkt(np.where(wanted & simple, column.cells, ""), on_invalid="ignore")
+    if not shapely.is_geometry(shapes).any():
+        return shapes
+    ledger.uses("shape", column)
+    systems = ledger.table.column("crs")
+    for system in dict.fromkeys(systems.cells[wanted & systems.filled]):
+        rows = systems.cells == system
+        projected = in_degrees(replace(ledger.table, geometry=shapes[rows], notes=()), system)
+        shapes[rows] = projected.geometry
+        ledger.notes += projected.notes
+    return shapes
+
+
+def _from_columns(ledger: Ledger, wanted: np.ndarray, points: Points) -> None:
+    table = ledger.table
+    if not (wanted.any() and table.has("lon") and table.has("lat")):
+        return
+    lon, lat = table.column("lon"), table.column("lat")
+    ledger.uses("longitude", lon)
+    ledger.uses("latitude", lat)
+    points.lon[wanted] = cells.each(lon.cells[wanted], cells.coordinate)
+    points.lat[wanted] = cells.each(lat.cells[wanted], cells.coordinate)
+    unread = wanted & ~points.given
+    unread[unread] = [
+        not {x.lower(), y.lower()} <= cells.NOTHING for x, y in zip(lon.cells[unread], lat.cells[unread], strict=True)
+    ]
+    ledger.reject(unread, BAD_COORDINATES, lon, lat)
+    systems = table.column("crs")
+    for system in dict.fromkeys(systems.cells[wanted & systems.filled]):
+        # Coordinates that already are degrees stay so: the column then describes others, or a shape now gone.
+        rows = wanted & (systems.cells == system) & ((np.abs(points.lon) > 180) | (np.abs(points.lat) > 180))
+        if rows.any():
+            transformer, note = to_degrees(table.name, system)
+            points.lon[rows], points.lat[rows] = transformer.transform(
+                points.lon[rows].tolist(), points.lat[rows].tolist()
+            )
+            ledger.notes.append(note)
+            ledger.reject(rows & ~points.given, NOT_DEGREES, lon, lat)

@@ -1,0 +1,39 @@
+"""The year of each row."""
+
+from functools import partial
+
+import numpy as np
+
+from biocontrol.files.reading import cells
+from biocontrol.files.reading.ledger import Fault, Ledger
+from biocontrol.files.reading.table import Column, quoted
+
+NO_YEAR = Fault("no year or date", "Give a year such as 2027.")
+BAD_YEAR = Fault("year or date not understood", "Give a year such as 2027, or a date such as 2027-05-26.", True)
+
+
+def year_cells(ledger: Ledger) -> Column:
+    """Each row's cell in the best year or date column that it fills. Rows that fill none are rejected."""
+    texts = np.full(len(ledger.table), "", dtype=object)
+    columns = ledger.table.all_for("year")
+    for column in columns:
+        wanted = ledger.live & (texts == "")
+        wanted[wanted] = cells.each(column.cells[wanted], lambda text: text.lower() not in cells.NOTHING, bool)
+        if wanted.any():
+            texts[wanted] = column.cells[wanted]
+            ledger.uses("year", column)
+    ledger.reject(texts == "", NO_YEAR)
+    return Column(columns[0].header if len(columns) == 1 else "year", texts)
+
+
+def calendar_years(ledger: Ledger, column: Column) -> np.ndarray:
+    """float[rows], NaN where a cell is neither a plausible year nor a date."""
+    years = cells.each(column.cells, partial(cells.year, dates_from_1904=ledger.table.dates_from_1904))
+    short = np.flatnonzero(ledger.live & cells.each(column.cells, cells.has_short_year, bool))
+    if short.size:
+        at = short[0]
+        ledger.doubts.append(
+            f"Dates with a two-digit year were taken to end in the year: {quoted(column.cells[at])} in "
+            f"{ledger.table.row_word} {ledger.table.rows[at]} is {years[at]:.0f}."
+        )
+    return years

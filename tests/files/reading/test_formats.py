@@ -1,0 +1,274 @@
+import codecs
+import datetime
+import sqlite3
+import zipfile
+from contextlib import closing
+
+import pytest
+import shapely
+from openpyxl.utils.datetime import MAC_EPOCH
+
+from biocontrol.errors import InputError
+from biocontrol.files.reading import MAX_ROWS, MAX_UPLOAD_BYTES, Upload, read_offices, read_releases, read_surveys
+from tests.files.reading import samples as s
+
+POINTS = [s.ITHACA, s.ASHEVILLE]
+SHAPES = [shapely.Point(point) for point in POINTS]
+CLEAN = "name,lon,lat\nCafé Côte,-76.5,42.25\nSouth,-82.75,35.5\n"
+OFFICES = (("Café Côte", -76.5, 42.25), ("South", -82.75, 35.5))
+
+
+def expected():
+    return {s.patch_at(s.ITHACA): 2008, s.patch_at(s.ASHEVILLE): 2001}
+
+
+@pytest.mark.parametrize("kind", s.FORMATS)
+def test_every_format_gives_the_same_result_whatever_its_name(kind, land):
+    upload = s.in_format(kind, POINTS, {"year": [2008, 2001]})
+    assert read_surveys(upload, land).value == expected()
+    assert read_surveys(Upload("wrong.vrt", upload.content), land).value == expected()
+
+
+@pytest.mark.parametrize("kind", ["geojson", "gpkg", "shp"])
+@pytest.mark.parametrize("crs", ["EPSG:26918", "EPSG:2261", "EPSG:3857", "EPSG:4269", "ESRI:102003"])
+def test_declared_coordinate_systems(kind, crs):
+    upload = s.in_format(kind, [s.ITHACA], {"name": ["a"]}, crs)
+    if (kind, crs) == ("geojson", "ESRI:102003") and b'"crs"' not in upload.content:
+        with pytest.raises(InputError, match="feature 1: coordinates are not degrees"):
+            read_offices(upload)
+        return
+    ((_, *point),) = read_offices(upload).value
+    assert point == pytest.approx(s.ITHACA, abs=1e-4)
+
+
+def test_a_table_can_declare_its_coordinate_system():
+    point = s.projected(SHAPES[0], 26918)
+    for content in (f"x,y,epsg\n{point.x},{point.y},26918", f"WKT,crs\n{point.wkt},EPSG:26918"):
+        assert read_offices(s.text(content)).value[0][1:] == pytest.approx(s.ITHACA, abs=1e-4)
+    with pytest.raises(InputError, match=r"row 2: coordinates are not degrees.*epsg"):
+        read_offices(s.text(f"x,y\n{point.x},{point.y}"))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
+def test_encodings(encoding):
+    reading = read_offices(s.text(CLEAN, encoding=encoding))
+    assert reading.value == OFFICES
+    assert any("Windows-1252" in note for note in reading.notes) == (encoding == "cp1252")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN.replace("\n", "\r\n"),
+        CLEAN.replace("\n", "\r"),
+        CLEAN.replace(",", ";").replace(".", ","),
+        CLEAN.replace(",", "\t"),
+        CLEAN.replace(",", " , "),
+        CLEAN.replace("\n", ",\n") + ",,,\n,,,\n\x1a",
+        CLEAN.replace("-", "−"),
+        "sep=|\n" + CLEAN.replace(",", "|"),
+        "Our offices, by town\nDate:,2026,County:,Tompkins\n\n" + CLEAN,
+        CLEAN.replace("name,lon,lat", " Office Name ,X,Y"),
+        CLEAN.replace("name,lon,lat", "NAME,Longitude (°),LATITUDE [deg]"),
+        CLEAN.replace("-76.5,42.25", "76°30'W,42 15 0 N"),
+        CLEAN.replace("South,", '"South" ,'),
+    ],
+)
+def test_text_as_people_save_it(content):
+    assert read_offices(s.text(content)).value == OFFICES
+
+
+def test_rows_are_numbered_as_in_a_spreadsheet():
+    rows = [["Offices"], [], ["name", "lon", "lat"], ["two\nlines", -76, 42], [], ["nowhere"]]
+    for upload in (s.delimited(rows), s.workbook({"Sheet": rows})):
+        reading = read_offices(upload)
+        assert s.reasons(reading) == {6: "no location"}
+        assert reading.preview.to_dict("records") == [{"row": 4, "name": "two\nlines", "lon": -76, "lat": 42}]
+
+
+def test_an_open_quote_cannot_swallow_rows():
+    with pytest.raises(InputError, match="row 2: a quotation mark"):
+        read_offices(s.text('lon,lat,name\n-76,42,"North\n-77,42,West\n-75,42,"East"\n'))
+
+
+def test_unquoted_decimal_commas_do_not_shift_the_columns():
+    with pytest.raises(InputError, match="row 2: more cells than the header"):
+        read_offices(s.text("lon,lat\n-76,50,42,40\n"))
+
+
+def test_two_columns_of_one_name_must_agree():
+    assert read_offices(s.text("lon,lat,LAT\n-76,42,42")).used == 1
+    with pytest.raises(InputError, match='two columns named "lat"'):
+        read_offices(s.text("lon,lat,LAT\n-76,42,43"))
+
+
+@pytest.mark.parametrize("epoch", [None, MAC_EPOCH])
+def test_workbook_with_notes_first_gaps_and_real_dates(epoch, land):
+    rows = [
+        [],
+        [None, "Lat", None, "Lon", "Date", "Present"],
+        [None, s.ITHACA[1], None, s.ITHACA[0], datetime.datetime(2008, 12, 31, 23, 30), True],
+        [None, str(s.ASHEVILLE[1]), "x", s.ASHEVILLE[0], datetime.date(2001, 1, 1), True],
+        [None, s.AMHERST[1], None, s.AMHERST[0], 1999, False],
+    ]
+    reading = read_surveys(s.workbook({"Read me": [["About"]], "Data": rows}, epoch), land)
+    assert reading.value == expected()
+    assert s.reasons(reading) == {5: "pest not found"}
+    assert 'Not read: "Read me"' in reading.summary()
+
+
+def test_workbook_with_formatted_and_inline_text():
+    files = s.members(s.workbook({"A": [["x"]]}))
+    cells = "<c t='inlineStr'><is><r><t>L</t></r><r><t>on</t></r><rPh><t>no</t></rPh></is></c><c/>"
+    files["xl/worksheets/sheet1.xml"] = (
+        "<worksheet xmlns='http://purl.oclc.org/ooxml/spreadsheetml/main'><sheetData>"
+        f"<row>{cells}<c t='str'><f>A1</f><v>lat</v></c></row><row><c><v>-76</v></c><c r='C2'><v>42</v></c></row>"
+        "</sheetData></worksheet>"
+    )
+    assert read_offices(s.archive(files)).value == (("Office 1", -76, 42),)
+
+
+def test_shapefile_without_prj_is_said_or_refused(land):
+    files = s.gdal_files("a.shp", SHAPES, {"year": [2008, 2001]})
+    del files["a.prj"]
+    reading = read_surveys(s.archive(files), land)
+    assert reading.value == expected()
+    assert "has no .prj file" in reading.summary()
+    files = s.gdal_files("a.shp", SHAPES, {"year": [2008, 2001]}, "EPSG:26918")
+    del files["a.prj"]
+    with pytest.raises(InputError, match=r"feature 1: .* has no \.prj file"):
+        read_surveys(s.archive(files), land)
+
+
+@pytest.mark.parametrize("encoding", ["UTF-8", "ISO-8859-1"])
+@pytest.mark.parametrize("declared", [True, False])
+def test_shapefile_text_in_a_zip_made_on_a_mac(encoding, declared):
+    files = s.gdal_files("a.shp", SHAPES[:1], {"name": ["Montréal"]}, encoding=encoding)
+    files = {f"folder/{name.upper()}": content for name, content in files.items() if declared or name != "a.cpg"}
+    reading = read_offices(s.archive({"__MACOSX/folder/._A.SHP": b"\x00\x05", **files}))
+    assert reading.value[0][0] == "Montréal"
+    assert reading.doubts == ()
+
+
+def test_shapefile_with_parts_missing_or_cut_short():
+    files = s.gdal_files("a.shp", SHAPES, {"name": ["a", "b"]})
+    with pytest.raises(InputError, match="only one part of a shapefile"):
+        read_offices(Upload("a.shp", files["a.shp"]))
+    with pytest.raises(InputError, match=r"lacks its \.shx"):
+        read_offices(s.archive({"a.shp": files["a.shp"]}))
+    with pytest.raises(InputError, match="damaged"):
+        read_offices(s.archive({**files, "a.dbf": files["a.dbf"][:-30]}))
+    assert list(s.reasons(read_offices(s.archive({**files, "a.shp": files["a.shp"][:-10]})))) == [2]
+
+
+def test_a_shapefile_path_brings_its_other_files(tmp_path, land):
+    path = tmp_path / "relevés [2026]!.shp"
+    for name, content in s.gdal_files("a.shp", SHAPES, {"year": [2008, 2001]}, "EPSG:5070").items():
+        path.with_suffix(name[1:]).write_bytes(content)
+    (tmp_path / "other.shp").write_bytes(b"not ours")
+    assert read_surveys(Upload.from_path(path), land).value == expected()
+    assert Upload.from_path(path) == Upload.from_path(str(path))
+
+
+def changed_geopackage(tmp_path, script):
+    path = tmp_path / "a.gpkg"
+    s.write_layer(path, SHAPES, {"year": [2008, 2001]})
+    with closing(sqlite3.connect(path)) as database:
+        database.executescript(script)
+    return Upload.from_path(path)
+
+
+def test_geopackage_left_in_write_ahead_mode_by_qgis(tmp_path, land):
+    assert read_surveys(changed_geopackage(tmp_path, "PRAGMA journal_mode = WAL"), land).value == expected()
+
+
+def test_geopackage_with_a_virtual_table_is_refused(tmp_path, land):
+    (tmp_path / "private.csv").write_text(CLEAN, encoding="utf-8")
+    sql = f"CREATE VIRTUAL TABLE b USING VirtualOGR(''{tmp_path / 'private.csv'}'')"
+    script = f"PRAGMA writable_schema = ON; INSERT INTO sqlite_master VALUES ('table', 'b', 'b', 0, '{sql}')"
+    with pytest.raises(InputError, match="draw on other sources"):
+        read_surveys(changed_geopackage(tmp_path, script), land)
+
+
+def test_files_that_refer_to_other_files_are_not_followed(tmp_path):
+    private = tmp_path / "private.geojson"
+    private.write_bytes(s.geojson(SHAPES).content)
+    vrt = f"<OGRVRTDataSource><OGRVRTLayer name='private'><SrcDataSource>{private}</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>"  # noqa: E501
+    link = f"<NetworkLink><Link><href>{private.as_uri()}</href></Link></NetworkLink>"
+    shapefile = s.gdal_files("a.shp", SHAPES, {"name": ["a", "b"]})
+    grid = shapefile["a.prj"][:-1] + f',EXTENSION["PROJ4","+proj=longlat +nadgrids={private}"]]'.encode()
+    entity = f'<!DOCTYPE kml [<!ENTITY e SYSTEM "{private.as_uri()}">]><kml><Placemark>&e;</Placemark></kml>'
+    for upload, message in [
+        (s.text(vrt, "a.gpkg"), "not KML"),
+        (s.archive({"a.gpkg": vrt}), "not KML"),
+        (s.archive({"a.vrt": vrt}), "holds no table"),
+        (s.archive({**shapefile, "a.shp": vrt}), "damaged"),
+        (s.archive({**shapefile, "a.prj": grid}), "refers to other files"),
+        (s.kml(link), "only links to other files"),
+        (s.text(entity), "not valid KML"),
+        (s.geojson(SHAPES, crs={"type": "link", "properties": {"href": private.as_uri()}}), "not followed"),
+        (s.geojson(SHAPES, crs={"type": "name", "properties": {"name": str(private)}}), "not known"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            read_offices(upload)
+    assert "not followed" in read_offices(s.kml(link + s.placemark(s.ITHACA))).summary()
+
+
+def test_kml_from_arcgis_and_google_earth(land):
+    table = "<![CDATA[<table><tr><td>Year</td><td>2008</td></tr></table>]]>"
+    upload = s.kml(
+        f"<Placemark><description>{table}</description><Point><coordinates>\n-76.5019, 42.444\n</coordinates></Point>"
+        "</Placemark><Placemark><TimeStamp><when>2001-05-01T10:00:00Z</when></TimeStamp>"
+        "<Point><coordinates>-82.5515,35.5951,0</coordinates></Point></Placemark>"
+        "<Placemark><TimeStamp><when>2001</when></TimeStamp><Point><coordinates>here</coordinates></Point></Placemark>"
+    )
+    reading = read_surveys(upload, land)
+    assert reading.value == expected()
+    assert "no location (1: placemark 3)" in reading.summary()
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"", "is empty"),
+        (codecs.BOM_UTF8 + b"\r\n", "is empty"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", r"Save it as \.xlsx"),
+        (b"\x89PNG\r\n\x1a\n\x00\x00\x00\r", "not a table"),
+        (b"PK\x03\x04 cut short", "damaged"),
+        (b'{"type": "FeatureCollection",\n "features": [', "line 2: not valid JSON"),
+        (b"<html><body>Log in</body></html>", "web page"),
+        (b"site,when seen\na,2020", 'needs the columns name, lon and lat.*"site", "when seen"'),
+    ],
+)
+def test_unusable_files_are_explained(content, message):
+    with pytest.raises(InputError, match=f"file.csv.*{message}"):
+        read_offices(Upload("file.csv", content))
+
+
+def test_paths_that_cannot_be_read(tmp_path):
+    with pytest.raises(InputError, match="no such file"):
+        Upload.from_path(tmp_path / "missing.csv")
+    with pytest.raises(InputError, match="is a folder"):
+        Upload.from_path(tmp_path)
+    with (tmp_path / "big.csv").open("wb") as file:
+        file.truncate(MAX_UPLOAD_BYTES + 1)
+    with pytest.raises(InputError, match="limit of 50 MB"):
+        Upload.from_path(tmp_path / "big.csv")
+
+
+def test_a_zip_is_measured_before_it_is_unpacked(tmp_path):
+    def declaring(size):
+        with zipfile.ZipFile(tmp_path / "a.zip", "w", zipfile.ZIP_DEFLATED) as zipped:
+            zipped.writestr("a.csv", CLEAN)
+            zipped.filelist[0].file_size = size
+        return Upload.from_path(tmp_path / "a.zip")
+
+    with pytest.raises(InputError, match="limit of 500 MB"):
+        read_offices(declaring(501 * 2**20))
+    with pytest.raises(InputError, match="damaged"):
+        read_offices(declaring(20))
+
+
+def test_the_row_limit():
+    with pytest.raises(InputError, match="more than 1,000,000 rows"):
+        read_releases(s.text("patch,year\n" + "a,0\n" * (MAX_ROWS + 1)), ["a"], [0])
