@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from biocontrol import landscape
 from biocontrol.errors import InputError
+from biocontrol.landscape.grid import PATCH_KM, project
 
 Points = NDArray[np.float64]
 Bounds = tuple[float, float, float, float]
 
-_EARTH_RADIUS_KM = 6371.0
-_PARALLELS = np.radians([29.5, 45.5])
-_CENTRAL_LON = -78.0
+_TURN = np.radians(-10.85)  # Brings north to the top at 78 degrees west, the middle of the range.
+_NEAR_KM = 20
 _SMALLEST_VIEW_KM = 160.0
 
 
@@ -38,14 +38,11 @@ class Geography:
     borders: list[Points]
     counties: list[Points]
     cities: list[City]  # the most important first
+    towns: list[City]  # named only in close views
 
     @property
     def centres(self) -> Points:
         return self.cells.mean(axis=1)
-
-    @property
-    def cell_km(self) -> float:
-        return float(np.linalg.norm(self.cells[0, 1] - self.cells[0, 0]))
 
     def require_size(self, title: str, size: int) -> None:
         if size != len(self.cells):
@@ -67,31 +64,27 @@ class Region:
     outline: Points
 
 
-def project(lon_lat: ArrayLike) -> Points:
-    """[..., 2] degrees to [..., 2] km: Albers' equal-area conic, with north up in the middle of the range."""
-    lon, lat = np.moveaxis(np.radians(np.asarray(lon_lat, dtype=float)), -1, 0)
-    cone = np.sin(_PARALLELS).mean()
-    constant = np.cos(_PARALLELS[0]) ** 2 + 2 * cone * np.sin(_PARALLELS[0])
-    radius = _EARTH_RADIUS_KM * np.sqrt(constant - 2 * cone * np.sin(lat)) / cone
-    angle = cone * (lon - np.radians(_CENTRAL_LON))
-    return np.stack([radius * np.sin(angle), radius * np.cos(angle)], axis=-1)
+def on_screen(lon_lat: ArrayLike) -> Points:
+    """[..., 2] degrees to [..., 2] km: the grid's own equal-area projection, turned upright."""
+    east, north = project(*np.moveaxis(np.asarray(lon_lat, dtype=float), -1, 0))
+    turned = (east + 1j * north) * np.exp(1j * _TURN)
+    return np.stack([turned.real, -turned.imag], axis=-1)
 
 
 @cache
 def geography() -> Geography:
     grid, base = landscape.load(), landscape.basemap()
-    names = grid.patches[["patch", "town", "county", "state", "park"]].astype(object).fillna("").astype(str)
+    names = grid.patches[["patch", "town", "town_km", "county", "state_name", "park"]].astype(object).fillna("")
+    cities = sorted(base["cities"], key=lambda city: city["rank"])
     return Geography(
-        cells=project(grid.corners()),
+        cells=on_screen(grid.corners()),
         places=[_place(*row) for row in names.itertuples(index=False)],
         land=list(_lines(base["land"]["coordinates"])),
         lakes=list(_lines(base["lakes"]["coordinates"])),
         borders=list(_lines(base["borders"]["coordinates"])),
         counties=list(_lines(base["counties"]["coordinates"])),
-        cities=[
-            City(city["name"], *project([city["lon"], city["lat"]]).round(1).tolist())
-            for city in sorted(base["cities"], key=lambda city: city["rank"])
-        ],
+        cities=_cities(cities),
+        towns=_towns(grid),
     )
 
 
@@ -101,20 +94,34 @@ def region(focus: Sequence[int] | None) -> Region:
     inside = np.zeros(len(grid.cells), dtype=bool)
     inside[grid.indices(() if focus is None else focus)] = True
     if inside.all() or not inside.any():
-        return Region(np.ones_like(inside), _bounds(grid.cells, margin_km=grid.cell_km * 2), np.empty((0, 2, 2)))
+        return Region(np.ones_like(inside), _bounds(grid.cells, margin_km=PATCH_KM * 2), np.empty((0, 2, 2)))
     cells = grid.cells[inside]
-    return Region(inside, _bounds(cells, margin_km=grid.cell_km * 1.25), _outline(cells, grid.cell_km))
+    return Region(inside, _bounds(cells, margin_km=PATCH_KM * 1.25), _outline(cells))
 
 
-def _place(patch: str, town: str, county: str, state: str, park: str) -> tuple[str, str]:
-    details = [", ".join(filter(None, [county, state])), park, f"patch {patch}"]
-    return f"Near {town}" if town else state, " · ".join(filter(None, details))
+def _place(patch: str, town: str, town_km: float, county: str, state: str, park: str) -> tuple[str, str]:
+    heading = f"Near {town}" if town_km <= _NEAR_KM else f"{town_km:.0f} km from {town}"
+    area = f"County: {county}, {state}" if county else state
+    return heading, "\n".join(filter(None, [area, park, f"Patch {patch}"]))
+
+
+def _cities(rows: Sequence[dict[Any, Any]]) -> list[City]:
+    points = on_screen([(row["lon"], row["lat"]) for row in rows]).round(1).tolist()
+    return [City(row["name"], *point) for row, point in zip(rows, points, strict=True)]
+
+
+def _towns(grid: landscape.Landscape) -> list[City]:
+    """The places that patches are named after: large cities, then the towns that name the most patches."""
+    patches = grid.patches
+    labels = [*patches["city"].value_counts().index, *(patches["town"] + ", " + patches["state"]).value_counts().index]
+    towns = grid.towns.set_index("label").reindex(list(dict.fromkeys(labels))).dropna()
+    return _cities(towns.assign(name=[label.rpartition(", ")[0] for label in towns.index]).to_dict("records"))
 
 
 def _lines(coordinates: list[Any]) -> Iterator[Points]:
     """Every ring or line of a GeoJSON geometry's coordinates."""
     if coordinates and np.isscalar(coordinates[0][0]):
-        yield project(coordinates)
+        yield on_screen(coordinates)
     else:
         for part in coordinates:
             yield from _lines(part)
@@ -127,10 +134,10 @@ def _bounds(cells: Points, margin_km: float) -> Bounds:
     return left, top, right, bottom
 
 
-def _outline(cells: Points, cell_km: float) -> Points:
+def _outline(cells: Points) -> Points:
     """The sides that no two of the cells share."""
     from scipy.spatial import KDTree
 
     sides = np.stack([cells, np.roll(cells, -1, axis=1)], axis=2).reshape(-1, 2, 2)
     middles = sides.mean(axis=1)
-    return sides[KDTree(middles).query_ball_point(middles, cell_km / 10, return_length=True) == 1]
+    return sides[KDTree(middles).query_ball_point(middles, PATCH_KM / 10, return_length=True) == 1]

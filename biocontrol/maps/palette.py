@@ -7,9 +7,9 @@ colour-blind viewers.
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-HEALTHY = "#9fd0a4"
-INFESTED = "#dc5a1e"
-PROTECTED = "#1f5fc4"
+HEALTHY = "#a3d3a8"
+INFESTED = "#e2672c"
+PROTECTED = "#1d58b8"
 RELEASE = "#ffd42e"
 INK = "#1c2530"
 WHITE = "#ffffff"
@@ -42,7 +42,7 @@ class Theme:
 
 
 LIGHT = Theme(WHITE, INK, "#5a6673", "#f6f4ee", "#d9e6ee", "#a3b8c6", "#4a5058", "#d5d3cd")
-DARK = Theme("#171c24", "#f1f4f7", "#a5b0bd", "#2b323c", "#121923", "#46566a", "#0c1016", "#4b535e")
+DARK = Theme("#1c2026", "#f1f4f7", "#a5b0bd", "#2b323c", "#10161f", "#46566a", "#0c1016", "#4b535e")
 
 
 def rgb(colour: str) -> tuple[int, int, int]:

@@ -135,8 +135,8 @@ def _draw_ramp(pen: Pen, ramp: Ramp, right: int) -> float:
     left = right - 220
     for x, colour in enumerate(symbols.along(ramp.colours, np.linspace(0, 1, right - left)), start=left):
         pen.box([x, 13, x + 1, 25], palette.hex_of(colour))
-    for x, anchor, label in zip((left, (left + right) / 2, right), ("lm", "mm", "rm"), ramp.labels, strict=True):
-        pen.text((x, 36), label, 13, anchor=anchor)
+    for middle, anchor, label in zip((left, (left + right) / 2, right), ("lm", "mm", "rm"), ramp.labels, strict=True):
+        pen.text((middle, 36), label, 13, anchor=anchor)
     unit = "".join(wrap(ramp.unit, 13, 200, 1))
     pen.text((left - 8, 19), unit, 13, LIGHT.faint, anchor="rm")
     return right - left + 8 + text_width(unit, 13)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from PIL import Image, ImageChops, ImageDraw
 
+from biocontrol.landscape.grid import PATCH_KM
 from biocontrol.maps import palette
 from biocontrol.maps.geography import Points, Region, geography
 from biocontrol.maps.palette import LIGHT
@@ -13,6 +14,7 @@ from biocontrol.maps.pen import Pen, text_width
 from biocontrol.maps.symbols import MUTED_STRENGTH, Pin, Symbol
 
 _NAME_SIZE = 12
+_TOWNS_FROM_CELL_PX = 14
 
 
 class Plate:
@@ -22,7 +24,7 @@ class Plate:
         self._grid, self._size, self._density = geography(), size, density
         low, high = np.reshape(area.bounds, (2, 2))
         self._middle, self._scale = (low + high) / 2, float(np.min(size / (high - low)))
-        self._cell_px = self._grid.cell_km * self._scale
+        self._cell_px = PATCH_KM * self._scale
         self._strength = np.where(area.inside, 1, MUTED_STRENGTH)[:, None]
         self._centres = self._project(self._grid.centres)
         self._patch_of_pixel = self._number_pixels()
@@ -117,20 +119,29 @@ class Plate:
         """Name the most important cities in view that have room."""
         width, height = self._size
         names: list[tuple[float, float, float, float]] = []
+        named = set()
 
         def meets(box: tuple[float, ...], others: Sequence[tuple[float, ...]], room: float) -> bool:
             return any(
                 all(box[k] < other[k + 2] + room and other[k] < box[k + 2] + room for k in (0, 1)) for other in others
             )
 
-        for city in self._grid.cities:
+        for city in self._grid.cities + (self._grid.towns if self._cell_px > _TOWNS_FROM_CELL_PX else []):
             x, y = self._project([city.x, city.y])
             if not (8 < x < width - 8 and 8 < y < height - 8) or len(names) >= np.clip(width * height / 24000, 5, 22):
                 continue
+            if city.name in named:
+                continue
             reach = text_width(city.name, _NAME_SIZE, bold=True) + 7
             for side, box in ((1, (x - 4, y - 7, x + reach, y + 7)), (-1, (x - reach, y - 7, x + 4, y + 7))):
-                if box[0] > 0 and box[2] < width and not meets(box, taken, 0) and not meets(box, names, 14):
+                if (
+                    box[0] > 0
+                    and box[2] < width
+                    and not meets(box, taken, 0)
+                    and not meets(box, names, max(14, self._cell_px * 0.6))
+                ):
                     names.append(box)
+                    named.add(city.name)
                     pen.circle(x, y, 3, LIGHT.land)
                     pen.circle(x, y, 2, LIGHT.text)
                     anchor = "lm" if side > 0 else "rm"

@@ -17,7 +17,7 @@ Outline = tuple[tuple[float, float], ...]
 STATES = {"Healthy hemlock": palette.HEALTHY, "Infested": palette.INFESTED, "Protected": palette.PROTECTED}
 BLEND_HINT = "In-between colours: the simulated futures differ"
 NO_DATA = "No data"
-CREDIT = "Biocontrol · Data: USFS, USGS, NOAA, Copernicus · Base map: Natural Earth, US Census, GeoNames"
+CREDIT = "Biocontrol · Data: USFS, USGS, NOAA, Copernicus and others · Base map: Natural Earth, US Census, GeoNames"
 MUTED_STRENGTH = 0.3  # of a patch's colour outside the focus; the rest is the land's
 _LONGEST_BADGE = 3
 

@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+from biocontrol.landscape.grid import PATCH_KM
 from biocontrol.maps import palette, symbols
 from biocontrol.maps.content import Layer, Movie
 from biocontrol.maps.geography import Points, geography, region
@@ -46,10 +47,11 @@ def runtime() -> bytes:
         "blendHint": symbols.BLEND_HINT,
         "noData": symbols.NO_DATA,
         "bounds": region(None).bounds,
-        "cellKm": grid.cell_km,
+        "cellKm": PATCH_KM,
         "cells": grid.cells.round(2).tolist(),
         "places": grid.places,
-        "cities": [asdict(city) for city in grid.cities],
+        "cities": [vars(city) for city in grid.cities],
+        "towns": [vars(town) for town in grid.towns],
         **{name: _paths(getattr(grid, name)) for name in ("land", "lakes", "borders", "counties")},
     }
     code = re.sub(r"^import .*;$", "", "\n".join(map(asset, _MODULES)), flags=re.MULTILINE)

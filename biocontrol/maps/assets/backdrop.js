@@ -6,6 +6,8 @@ const LAKES = new Path2D(SHARED.lakes);
 const BORDERS = new Path2D(SHARED.borders);
 const COUNTIES = new Path2D(SHARED.counties);
 const SEA = new Path2D(`M-2e4 -2e4H2e4V2e4H-2e4Z${SHARED.land}`);
+const TOWNS_FROM_CELL_PX = 14;
+const PLACES = [...SHARED.cities, ...SHARED.towns];
 const GRID = new Path2D(SHARED.cells.map((cell) => `M${cell.join(" ")}Z`).join(""));
 
 /** Draw one panel. `view` has its rectangle, its pixels per km, and `project` from km to pixels in the panel. */
@@ -42,9 +44,25 @@ function drawOutlines(context, view, theme, outline) {
   context.fill(LAKES, "evenodd");
   stroke(LAND, theme.coast, 0.8);
   stroke(LAKES, theme.coast, 0.8);
+  fadeEdges(context, theme);
   stroke(outline, theme.paper, 4.5, 0.85);
   stroke(outline, theme.text, 2);
   context.restore();
+}
+
+/** The base map is cut off far to the west and north of the grid, where the cut would pass for a coast. */
+function fadeEdges(context, theme) {
+  const [left, top] = SHARED.bounds;
+  for (const [line, box] of [
+    [[left - 500, 0, left - 900, 0], [left - 500, -2e4, -2e4, 4e4]],
+    [[0, top - 500, 0, top - 900], [-2e4, top - 500, 4e4, -2e4]],
+  ]) {
+    const fade = context.createLinearGradient(...line);
+    fade.addColorStop(0, `${theme.land}00`);
+    fade.addColorStop(1, theme.land);
+    context.fillStyle = fade;
+    context.fillRect(...box);
+  }
 }
 
 function drawLabel(context, text, x, y, theme) {
@@ -56,11 +74,12 @@ function drawLabel(context, text, x, y, theme) {
 
 /** Name the most important cities in view that have room, clear of the boxes already `taken`. */
 function drawCities(context, view, theme, textScale, taken) {
-  const [half, gap] = [7 * textScale, 14 * textScale];
+  const cellPx = view.scale * SHARED.cellKm;
+  const [half, gap] = [7 * textScale, Math.max(14 * textScale, cellPx * 0.6)];
   let wanted = clamp((view.width * view.height) / (24000 * textScale ** 2), 5, 22);
-  const names = [];
+  const names = new Map();
   const meets = (a, b, room) => a[0] < b[2] + room && b[0] < a[2] + room && a[1] < b[3] + room && b[1] < a[3] + room;
-  for (const city of SHARED.cities) {
+  for (const city of cellPx > TOWNS_FROM_CELL_PX * textScale ? PLACES : SHARED.cities) {
     const [x, y] = view.project([city.x, city.y]);
     if (x < half || x > view.width - half || y < half || y > view.height - half) continue;
     const width = context.measureText(city.name).width + half;
@@ -68,8 +87,8 @@ function drawCities(context, view, theme, textScale, taken) {
       [x - half / 2, y - half, x + width, y + half],
       [x - width, y - half, x + half / 2, y + half],
     ].find((box) => box[0] > 0 && box[2] < view.width && !taken.some((other) => meets(box, other, 0)));
-    if (!box || names.some((other) => meets(box, other, gap))) continue;
-    names.push(box);
+    if (!box || names.has(city.name) || [...names.values()].some((other) => meets(box, other, gap))) continue;
+    names.set(city.name, box);
     drawLabel(context, city.name, box[2] > x + half ? x + half * 0.8 : box[0], y, theme);
     context.beginPath();
     context.arc(x, y, 2 * textScale, 0, 2 * Math.PI);

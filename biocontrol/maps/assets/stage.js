@@ -166,6 +166,8 @@ export class Stage {
       ...pins.place(this.views[place], textScale),
       [0, 0, title.offsetLeft + title.offsetWidth, title.offsetTop + title.offsetHeight],
     ]);
+    const { offsetLeft, offsetTop } = element.querySelector(".bc-zoom");
+    taken.push([offsetLeft - this.views.at(-1).x, offsetTop - this.views.at(-1).y, Infinity, Infinity]);
     for (const view of this.views) {
       context.clearRect(view.x, view.y, view.width, view.height);
       drawBackdrop(context, view, { theme, outline, font, textScale, taken });

@@ -1,0 +1,136 @@
+"""What maps accept, and the colours, symbols and geometry made from it."""
+
+import base64
+import itertools
+import json
+import zlib
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from biocontrol import landscape
+from biocontrol.errors import InputError
+from biocontrol.landscape.grid import great_circle_km
+from biocontrol.maps import Layer, Marker, Movie, Panel, layer_png, movie_png, palette, symbols, web
+from biocontrol.maps.geography import geography, on_screen, region
+from tests.maps import examples
+
+# Machado, Oliveira and Fernandes (2009), at full severity, for linear RGB.
+VISION = {
+    "typical": np.eye(3),
+    "protan": [[0.152, 1.053, -0.205], [0.115, 0.786, 0.099], [-0.004, -0.048, 1.052]],
+    "deutan": [[0.367, 0.861, -0.228], [0.280, 0.673, 0.047], [-0.012, 0.043, 0.969]],
+    "tritan": [[1.256, -0.077, -0.179], [-0.078, 0.931, 0.148], [0.005, 0.691, 0.304]],
+}
+
+
+def unpacked(text):
+    return zlib.decompress(base64.b64decode(text))
+
+
+def luminance(colour, vision):
+    linear = ((np.array(palette.rgb(colour)) / 255 + 0.055) / 1.055) ** 2.4
+    return np.clip(np.dot(VISION[vision], linear), 0, 1) @ [0.2126, 0.7152, 0.0722]
+
+
+@pytest.mark.parametrize("vision", VISION)
+def test_the_states_differ_in_lightness_for_every_kind_of_vision(vision):
+    colours = [palette.LIGHT.land, palette.HEALTHY, palette.INFESTED, palette.PROTECTED]
+    for lighter, darker in itertools.pairwise(luminance(colour, vision) + 0.05 for colour in colours):
+        assert lighter / darker > 1.35
+
+
+def test_the_map_is_upright_and_true_to_scale():
+    south, north, east = on_screen([(-78, 40), (-78, 44), (-74, 40)])
+    assert north[0] == pytest.approx(south[0], abs=2)
+    assert south[1] - north[1] == pytest.approx(great_circle_km(-78, 40, -78, 44), rel=0.015)
+    assert east[0] - south[0] == pytest.approx(great_circle_km(-78, 40, -74, 40), rel=0.015)
+
+
+@given(st.sets(st.integers(1500, 1800), min_size=1, max_size=120))
+def test_a_region_is_outlined_where_it_has_no_neighbour_and_fits_its_view(focus):
+    squares = set(landscape.load().patches.iloc[list(focus)][["row", "col"]].itertuples(index=False, name=None))
+    steps = [(0, 1), (1, 0), (0, -1), (-1, 0)]
+    area = region(list(focus))
+    assert len(area.outline) == sum(
+        (row + up, col + right) not in squares for row, col in squares for up, right in steps
+    )
+    corners = geography().cells[list(focus)]
+    assert (corners > area.bounds[:2]).all() and (corners < area.bounds[2:]).all()
+
+
+def test_a_scene_holds_every_frame_to_the_nearest_percent_and_is_small():
+    movie = examples.movie()
+    scene = web.movie_scene(movie)
+    changes = np.frombuffer(unpacked(scene["bytes"]), np.uint8).reshape(len(movie.years), 2, 3, -1)
+    frames = changes.cumsum(axis=0, dtype=np.uint8)
+    for place, panel in enumerate(movie.panels):
+        assert np.abs(frames[:, place, 0] - 100 * panel.prey).max() < 0.501
+        assert np.abs(frames[:, place, 1] - 100 * panel.predator).max() < 0.501
+        assert (frames[:, place, 2] == panel.future).all()
+    assert len(json.dumps(scene)) < changes.size / 10
+
+
+def test_numpy_numbers_serve_as_years_and_patches():
+    markers = [Marker(np.int32(7), np.int64(2027))]
+    frames = np.zeros((2, landscape.load().size), dtype=np.float32)
+    movie = Movie(np.array([2025, 2027]), [Panel("", frames, frames, markers=markers)], "", np.int64(2025))
+    details = json.loads(unpacked(web.movie_scene(movie)["details"]))
+    assert details["panels"][0]["pins"][0]["text"] == "Release in 2027"
+    assert details["standings"] == ["Record, to 2025", "Forecast"]
+    assert [symbol["name"] for symbol in details["symbols"]] == ["Healthy hemlock", "Infested", "Release"]
+
+
+def test_a_caption_lasts_until_the_next():
+    movie = examples.movie(captions={2000: "second", 1960: "first"})
+    assert [movie.caption_in(year) for year in (1959, 1961, 1999, 2001)] == ["", "first", "first", "second"]
+
+
+def test_a_scale_spans_its_limits_and_says_where_it_clips():
+    values = np.resize([0, 5, 10, 99, np.nan], landscape.load().size)
+    layer = examples.layer(values=values, limits=(0, 10), scale="heat")
+    shading, stops = symbols.shade(layer), palette.SCALES["heat"]
+    assert [palette.hex_of(colour) for colour in shading.colours[:4]] == [stops[0], stops[2], stops[4], stops[4]]
+    assert shading.ramp.labels == ["0", "5", "≥ 10"]
+    assert symbols.readings(layer)[3:5] == ["99 km", "No data"]
+
+
+def test_a_diverging_scale_is_centred_on_zero():
+    shading = symbols.shade(examples.layer(values=np.resize([0, -2, 8], landscape.load().size), scale="diverging"))
+    assert palette.hex_of(shading.colours[0]) == palette.SCALES["diverging"][2]
+    assert shading.ramp.labels == ["-8", "0", "8"]
+
+
+@given(st.lists(st.floats(width=32), min_size=1, max_size=4), st.sampled_from(sorted(palette.SCALES)))
+def test_any_values_make_a_scene(values, scale):
+    values = np.resize(values, landscape.load().size)
+    content = unpacked(web.layer_scene(examples.layer(values=values, scale=scale))["bytes"])
+    assert (np.frombuffer(content, np.uint8)[3::4] == np.isfinite(values)).all()
+
+
+def test_seven_groups_on_one_patch_are_all_different_and_apart():
+    markers = [Marker(9, group=name) for name in "abcdefg"]
+    legend = symbols.marker_symbols(markers)
+    assert len({symbol.fill for symbol in legend}) == len({symbol.outline for symbol in legend}) == 7
+    shifts = [np.array(pin.shift) for pin in symbols.pins(markers, legend)]
+    assert min(np.linalg.norm(a - b) for a, b in itertools.combinations(shifts, 2)) > 1.5
+
+
+@pytest.mark.parametrize(
+    ("attempt", "message"),
+    [
+        (lambda: Movie([2000], [], ""), "one or two panels"),
+        (lambda: Movie([2000, 2001], examples.movie().panels, ""), "one row for each of the 2 years"),
+        (lambda: examples.movie(years=[2001, 2000]), "rising order"),
+        (lambda: movie_png(examples.movie(), 1900), "from 1951 to 2051"),
+        (lambda: layer_png(Layer("Toy", np.zeros(4), "")), "'Toy' has 4 patches"),
+        (lambda: layer_png(examples.layer(markers=[Marker(-1)])), "index -1 is not on the map"),
+        (lambda: examples.layer(categories=["near", "far"]), "no category"),
+        (lambda: examples.layer(tooltips=["one"]), "one tooltip for each"),
+    ],
+)
+def test_what_cannot_be_drawn_is_refused_with_its_cause(attempt, message):
+    with pytest.raises(InputError, match=message):
+        attempt()

@@ -1,0 +1,210 @@
+"""The maps in a real browser, on a real server and as a file."""
+
+import io
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+from biocontrol import landscape
+from biocontrol.maps import movie_html, palette
+from tests.driving import server
+from tests.maps import examples
+
+pytestmark = pytest.mark.browser
+PATIENCE_MS = 30_000
+expect.set_options(timeout=PATIENCE_MS)
+
+
+@pytest.fixture(scope="module")
+def address():
+    with server(Path(__file__).with_name("gallery.py")) as (address, _):
+        yield address
+
+
+@contextmanager
+def visit(browser, url, *, before="", **settings):
+    """A page that must raise no error and ask nothing of any other address."""
+    page = browser.new_page(**{"viewport": {"width": 1366, "height": 768}} | settings)
+    page.set_default_timeout(PATIENCE_MS)
+    faults, own = [], (url.partition("?")[0], "blob:", "data:")
+    page.on("pageerror", lambda error: faults.append(error))
+    page.route(lambda asked: not asked.startswith(own), lambda route: (faults.append(route.request.url), route.abort()))
+    page.add_init_script(before)
+    try:
+        page.goto(url)
+        yield page
+        assert not faults
+    finally:
+        page.close()
+
+
+def ready(page, kind="player"):
+    root = page.locator(f".bc-{kind}")
+    expect(root).to_have_attribute("data-ready", "true")
+    return root
+
+
+def point(root, patch, panel=0):
+    return tuple(root.evaluate("(map, args) => map.patchPoint(...args)", [int(patch), panel]).values())
+
+
+def colour_at(page, at):
+    shot = page.screenshot(clip={"x": at[0], "y": at[1], "width": 1, "height": 1})
+    return np.array(Image.open(io.BytesIO(shot)).convert("RGB").getpixel((0, 0)))
+
+
+def button(root, name):
+    return root.get_by_role("button", name=name, exact=True)
+
+
+def test_playing_changes_the_pixels_and_the_controls_do_as_they_say(browser, address):
+    with visit(browser, address) as page:
+        root = ready(page)
+        box = root.bounding_box()
+        assert box["y"] + box["height"] <= 768
+        expect(root).to_have_attribute("data-year", "1991")
+        expect(root.get_by_role("img", name="The pest spreads from Richmond.")).to_be_visible()
+        expect(root.get_by_text("record ends 2024")).to_be_visible()
+        expect(root.locator(".bc-pin:visible")).to_have_count(0)
+        patch = examples.patch_at(-76.0, 42.4)
+        assert colour_at(page, point(root, patch, 1)) == pytest.approx(palette.rgb(palette.HEALTHY), abs=25)
+
+        root.get_by_label("Speed").select_option("4")
+        button(root, "Play").click()
+        expect(root).to_have_attribute("data-year", "2051")
+        expect(root).to_have_attribute("data-playing", "false")
+        assert colour_at(page, point(root, patch, 0)) == pytest.approx(palette.rgb(palette.INFESTED), abs=25)
+        assert colour_at(page, point(root, patch, 1)) == pytest.approx(palette.rgb(palette.PROTECTED), abs=25)
+        expect(root.locator(".bc-pin:visible")).to_have_count(4)
+        expect(root.locator(".bc-standing")).to_have_text("Forecast")
+
+        button(root, "Step back").click()
+        expect(root).to_have_attribute("data-year", "2049")
+        root.get_by_label("Year").fill("30")
+        movie = examples.movie()
+        unsure = int(np.abs(movie.panels[0].prey[30] - 0.7).argmin())
+        page.mouse.move(*point(root, unsure))
+        tooltip = root.get_by_role("tooltip")
+        expect(tooltip).to_contain_text("Infested: 70% chance")
+        expect(tooltip).to_contain_text(landscape.load().patches.patch[unsure])
+        button(root, "One future").click()
+        button(root, "One map").click()
+        expect(root.locator(".bc-panel strong")).to_have_text(["With the plan"])
+        page.mouse.move(*point(root, unsure))
+        expect(tooltip.locator("div")).to_have_text(["Healthy hemlock", "Infested"][movie.panels[1].future[30, unsure]])
+
+        page.get_by_role("button", name="Download the map").click()
+        with page.expect_download() as download:
+            page.get_by_role("button", name="Picture of 2051").click()
+        assert Image.open(download.value.path()).format == "PNG"
+
+
+def test_the_camera_and_year_outlast_a_new_result_but_follow_a_new_region(browser, address):
+    with visit(browser, address) as page:
+        root = ready(page)
+        first = root.get_attribute("data-camera")
+        button(root, "Step forward").click()
+        page.mouse.move(400, 400)
+        page.mouse.down()
+        page.mouse.move(340, 430, steps=4)
+        page.mouse.up()
+        button(root, "Zoom in").click()
+        page.wait_for_function("map => map.dataset.camera.endsWith(',1.600')", arg=root.element_handle())
+        moved = root.get_attribute("data-camera")
+        assert float(moved.split(",")[0]) > float(first.split(",")[0]) + 100
+
+        page.get_by_text("New result").click()
+        expect(root.get_by_text("With a new plan")).to_be_visible()
+        expect(ready(page)).to_have_attribute("data-camera", moved)
+        expect(root).to_have_attribute("data-year", "1993")
+
+        page.get_by_text("Region", exact=True).click()
+        expect(root).not_to_have_attribute("data-camera", moved)
+        panel = ready(page).locator(".bc-panel").first.bounding_box()
+        xs = [point(root, patch)[0] - panel["x"] for patch in examples.finger_lakes()]
+        assert 0 < min(xs) < panel["width"] / 3 < 2 * panel["width"] / 3 < max(xs) < panel["width"]
+
+        fitted, top = root.get_attribute("data-camera"), root.bounding_box()["y"]
+        page.mouse.move(400, 400)
+        page.mouse.wheel(0, 120)
+        page.wait_for_function("([map, top]) => map.getBoundingClientRect().y < top", arg=[root.element_handle(), top])
+        assert root.get_attribute("data-camera") == fitted
+        page.keyboard.down("Control")
+        page.mouse.wheel(0, -120)
+        expect(root).not_to_have_attribute("data-camera", fitted)
+
+
+def test_every_click_arrives_once_and_a_hidden_map_draws_nothing(browser, address):
+    with visit(browser, f"{address}?show=tabs", color_scheme="dark") as page:
+        root = ready(page, "layer")
+        expect(root).to_have_attribute("data-theme", "dark")
+        camera = root.get_attribute("data-camera")
+        first, second = examples.patch_at(-76.6, 42.5), examples.patch_at(-80, 38.6)
+        clicks = [first, first, second, first]
+        for patch in clicks:
+            page.mouse.click(*point(root, patch))
+        expect(page.get_by_text(f"Clicked {clicks}")).to_be_visible()
+        page.mouse.click(*point(root, second))
+        expect(page.get_by_text(f"Clicked {[*clicks, second]}")).to_be_visible()
+        expect(root.locator(".bc-pin")).to_have_count(5)
+        assert root.get_attribute("data-camera") == camera
+
+        page.get_by_role("tab", name="Movie").click()
+        player = ready(page)
+        expect(player).not_to_have_attribute("data-year", "1951")
+        handle = player.element_handle()
+        page.get_by_role("tab", name="Sites").click()
+        page.wait_for_function("map => !map.checkVisibility()", arg=handle)
+        page.wait_for_timeout(500)
+        drawn = handle.evaluate("map => map.framesDrawn")
+        page.wait_for_timeout(500)
+        assert handle.evaluate("map => map.framesDrawn") == drawn
+
+
+def test_text_stays_text_with_two_maps_on_a_page(browser, address):
+    with visit(browser, f"{address}?show=hostile", viewport={"width": 820, "height": 1180}) as page:
+        layer, player = ready(page, "layer"), ready(page)
+        page.mouse.move(*point(layer, examples.patch_at(-76.6, 42.5)))
+        for text in (layer.get_by_role("tooltip"), layer.get_by_label("Legend"), player.locator(".bc-caption")):
+            expect(text).to_contain_text(examples.HOSTILE)
+        assert page.locator(".bc-map img").count() == 0
+
+
+def test_the_html_file_presents_offline_with_a_clicker(browser, tmp_path):
+    file = tmp_path / "carte é.html"
+    movie = examples.movie(title=examples.HOSTILE, description=examples.HOSTILE, note=examples.HOSTILE)
+    file.write_text(movie_html(movie), encoding="utf-8")
+    with visit(browser, file.as_uri(), offline=True) as page:
+        root = ready(page)
+        expect(root.locator(".bc-note")).to_have_text(examples.HOSTILE)
+        assert examples.HOSTILE in page.title() and page.locator("img").count() == 0
+        small = root.locator(".bc-year").bounding_box()["height"]
+        button(root, "Present").click()
+        page.wait_for_function("document.fullscreenElement")
+        assert root.locator(".bc-year").bounding_box()["height"] > 1.5 * small
+        for key, year in [("End", 2051), ("PageUp", 2041), ("PageUp", 2027), ("ArrowRight", 2029), ("PageDown", 2041)]:
+            page.keyboard.press(key)
+            expect(root).to_have_attribute("data-year", str(year))
+            expect(root).to_have_attribute("data-playing", "false")
+        expect(root.locator(".bc-caption")).to_have_text("Beetles spread.")
+        page.keyboard.press("Home")
+        page.keyboard.press("Space")
+        expect(root).to_have_attribute("data-playing", "true")
+        page.keyboard.press("Escape")
+        expect(root).to_have_attribute("data-presenting", "false")
+
+
+def test_without_webgl_the_map_says_so_and_gives_its_text(browser, address):
+    no_webgl = """
+        const getContext = HTMLCanvasElement.prototype.getContext;
+        HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
+          return kind.startsWith("webgl") ? null : getContext.call(this, kind, ...rest);
+        };"""
+    with visit(browser, address, before=no_webgl) as page:
+        message = page.locator(".bc-map[data-ready=failed]").get_by_role("status")
+        expect(message).to_contain_text("WebGL is missing")
+        expect(message).to_contain_text("The pest spreads from Richmond.")
