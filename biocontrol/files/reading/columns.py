@@ -21,7 +21,8 @@ _NAMES = {
     "species": "scientificname sciname scientific speciesname taxonname taxon species commonname comname commonnam "
     "vernacularname pest",
     "presence": "occstatus occurrencestatus hwapresent hwadetected hwafound hwapresence hwastatus adelgidpresent "
-    "present presence presentabsent presenceabsence detected found infested positive result surveyresult hwa adelgid",
+    "present presence presentabsent presenceabsence "
+    "detected found seen infested positive result surveyresult hwa adelgid",
     "status": "status recordtype datatype",
     "amount": "individualcount count hwacount abundance density hwadensity severity infestation infestationlevel",
     "absence id": "notdetectedid notdetect notdetectedspeciesid",

@@ -50,9 +50,11 @@ def read_counties(ledger: Ledger, wanted: np.ndarray, landscape: Landscape) -> n
 
 def _key(text: str) -> str:
     """`1043.0,` -> `01043`, and `St. Lawrence Co., NY` -> `stlawrencecounty,ny`."""
-    if code := re.match(r"'?(?:0500000us)?(?:(\d\d?),(?=\d{3},))?(\d{1,5})(\.0+)?,", cells.loose(text)):
-        return f"{code[1] or ''}{code[2]}".zfill(5)
-    name, state, *_ = cells.loose(text).split(",")
+    text = cells.loose(f"{text},")
+    if code := re.match(r"'?(?:0500000us)?(\d{1,5})(?:\.0+)?,(\d\d?(?=,))?", text):
+        county, state = code.groups(default="")
+        return (state + county.zfill(3) if len(county) <= 3 else county).zfill(5)
+    name, state, *_ = text.split(",")
     name = re.sub(r"^saint ", "st ", re.sub(r" co\.?$", " county", name.strip()))
     return f"{column_key(name)},{column_key(state)}"
 

@@ -24,7 +24,7 @@ _NODES = Need(
     every_column=True,
 )
 _EDGES = Need(lambda table: all(map(table.has, _EDGE_COLUMNS)), "the columns source, target, prey and predator")
-_COST = re.compile(r"cost[ _-]+(.+)", re.IGNORECASE)
+_COST = re.compile(r"cost[ _-]+(.+?)( ?[(\[].*[)\]])?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ def _states(ledger: Ledger) -> tuple[str, ...]:
 def _costs(ledger: Ledger) -> dict[str, tuple[float, ...]]:
     costs = {}
     for column in ledger.table.columns:
-        if named := _COST.fullmatch(unicodedata.normalize("NFKC", column.header)):
+        if named := _COST.fullmatch(unicodedata.normalize("NFKC", column.header[:200])):
             resource = named[1].lower().replace(" ", "_")
             if resource in costs:
                 raise InputError(f"{ledger.table.name} has two columns named {quoted(column.header)}. Delete one.")

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from biocontrol.errors import InputError
 from biocontrol.files.reading import cells
 from biocontrol.files.reading.counties import has_counties, read_counties
 from biocontrol.files.reading.ledger import Fault, Ledger
@@ -20,6 +21,7 @@ LOCATION_COLUMNS = "a location (a patch column, lon and lat columns, a county_fi
 NO_LOCATION = Fault("no location", "Give a patch, or a longitude and a latitude.")
 OFF_GRID = Fault("outside the hemlock grid", "Move it into a patch on the map, or delete the row.")
 MEANINGFUL_SHARE = 0.1  # of a shape's largest overlap with any patch
+_MAX_OVERLAPS = 2_000_000
 _SLIVER_SHARE = 0.001  # of a shape or a patch, whichever is smaller: what rounding leaves along a shared edge
 
 
@@ -51,7 +53,7 @@ def place(ledger: Ledger, landscape: Landscape, areas: Literal["whole", "most he
     wide = ledger.live & points.shapes.astype(bool) & (areas != "middle")
     single = ledger.live & points.given & ~wide
     patch[single] = landscape.locate(points.lon[single], points.lat[single])
-    pieces = _touched(points.shapes, wide, landscape)
+    pieces = _touched(ledger.table.name, points.shapes, wide, landscape)
     reached = (patch >= 0) | np.isin(np.arange(len(patch)), pieces[:, 0])
     reject_astray(ledger, points, points.given & ~reached, OFF_GRID)
 
@@ -95,7 +97,7 @@ def _named_patches(ledger: Ledger, ids: np.ndarray) -> np.ndarray:
     return patch
 
 
-def _touched(shapes: np.ndarray, rows: np.ndarray, landscape: Landscape) -> np.ndarray:
+def _touched(name: str, shapes: np.ndarray, rows: np.ndarray, landscape: Landscape) -> np.ndarray:
     """int[k, 3]: row, patch and piece, wherever a connected piece of a shape overlaps a patch meaningfully."""
     if not rows.any():
         return np.zeros((0, 3), dtype=int)
@@ -108,6 +110,9 @@ def _touched(shapes: np.ndarray, rows: np.ndarray, landscape: Landscape) -> np.n
     for at in np.flatnonzero(shapely.is_ring(pieces) & (shapely.get_num_points(pieces) > 3)):
         pieces[at] = shapely.Polygon(pieces[at].coords)  # an outline drawn as a path
     squares = shapely.polygons(landscape.corners())
+    covered = np.minimum(shapely.area(shapely.envelope(pieces)) / shapely.area(squares).mean(), len(squares))
+    if covered.sum() > _MAX_OVERLAPS:
+        raise InputError(f"{name} has too many large shapes on top of each other. Merge (dissolve) them in your GIS.")
     piece, patch = shapely.STRtree(squares).query(pieces, predicate="intersects")
     shapely.prepare(pieces)
     overlap = squares[patch]

@@ -107,6 +107,10 @@ def _keep_positives(ledger: Ledger) -> None:
         ledger.skip(findings[0] == 0, NEGATIVE)
         ledger.reject(np.isnan(findings[0]), UNCLEAR, results[0])
         return
+    if table.has("presence"):
+        ledger.doubts.append("The column for the result is empty, so every record was taken as a find.")
+    elif not (table.has("status") or table.has("amount")):
+        ledger.notes.append("No column such as present or result marks negative surveys, so every record is a find.")
     for column in table.all_for("amount")[:1]:
         ledger.uses("result", column)
         ledger.skip(cells.each(column.cells, _finding) == 0, NEGATIVE)

@@ -8,7 +8,7 @@ from biocontrol.files.reading import cells
 from biocontrol.files.reading.ledger import Fault, Ledger
 from biocontrol.files.reading.table import Column, quoted
 
-NO_YEAR = Fault("no year or date", "Give a year such as 2027.")
+NO_YEAR = Fault("no year or date", "Give a year such as 2027.", True)
 BAD_YEAR = Fault("year or date not understood", "Give a year such as 2027, or a date such as 2027-05-26.", True)
 
 

@@ -121,7 +121,9 @@ def in_format(kind, points, fields, crs="EPSG:4326"):
         records = (dict(zip(fields, row, strict=True)) for row in zip(*fields.values(), strict=True))
         marks = "".join(placemark(point, **record) for point, record in zip(points, records, strict=True))
         return archive({"doc.kml": kml(f"<Folder>{marks}</Folder>").content, "files/pin.png": b"\x89PNG"}, "file.kmz")
-    name, options = f"file.{kind}", {"driver": "KML"} if kind == "kml" else {}
+    name, options = f"file.{kind}", {}
+    if kind == "kml":  # older GDAL leaves 64-bit integers out of KML
+        fields, options = {key: list(map(str, column)) for key, column in fields.items()}, {"driver": "KML"}
     return Upload(name, gdal_files(name, shapes, fields, crs, **options)[name])
 
 

@@ -135,3 +135,8 @@ def test_offices():
         5: "longitude seems to have lost its minus sign",
         6: "outside North America",
     }
+
+
+def test_endless_overlaps_are_refused(land):
+    with pytest.raises(InputError, match="too many large shapes"):
+        read_boundary(s.geojson([shapely.box(-100, 30, -60, 50)] * 600), land)

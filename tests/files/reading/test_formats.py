@@ -1,12 +1,16 @@
 import codecs
 import datetime
+import io
 import sqlite3
+import struct
 import zipfile
 from contextlib import closing
 
+import numpy as np
 import pytest
 import shapely
 from openpyxl.utils.datetime import MAC_EPOCH
+from pyogrio import raw
 
 from biocontrol.errors import InputError
 from biocontrol.files.reading import MAX_ROWS, MAX_UPLOAD_BYTES, Upload, read_offices, read_releases, read_surveys
@@ -53,7 +57,7 @@ def test_a_table_can_declare_its_coordinate_system():
 def test_encodings(encoding):
     reading = read_offices(s.text(CLEAN, encoding=encoding))
     assert reading.value == OFFICES
-    assert any("Windows-1252" in note for note in reading.notes) == (encoding == "cp1252")
+    assert ("Windows-1252" in reading.summary()) == (encoding == "cp1252")
 
 
 @pytest.mark.parametrize(
@@ -272,3 +276,37 @@ def test_a_zip_is_measured_before_it_is_unpacked(tmp_path):
 def test_the_row_limit():
     with pytest.raises(InputError, match="more than 1,000,000 rows"):
         read_releases(s.text("patch,year\n" + "a,0\n" * (MAX_ROWS + 1)), ["a"], [0])
+
+
+def test_one_stray_byte_does_not_spoil_utf8():
+    content = "name,lon,lat,note\nCôte à l'érable,-76,42,".encode() + b"\x92"
+    assert read_offices(Upload("a.csv", content)).value[0][0] == "Côte à l'érable"
+
+
+@pytest.mark.parametrize("encoding", ["UTF-16", "GBK", "windows-1251"])
+def test_kml_in_its_declared_encoding(encoding):
+    content = f'<?xml version="1.0" encoding="{encoding}"?><kml>{s.placemark(s.ITHACA, name="Лес")}</kml>'
+    assert read_offices(s.text(content, encoding=encoding)).value == (("Лес", *s.ITHACA),)
+
+
+def test_a_workbook_longer_than_one_chunk():
+    offices = tuple((f"Office é {at}", -76.0, 40 + at / 1024) for at in range(1500))
+    assert read_offices(s.workbook({"A": [("name", "lon", "lat"), *offices]})).value == offices
+
+
+@pytest.mark.parametrize("kind", ["geojson", "gpkg"])
+def test_heights_are_ignored(kind):
+    shape = shapely.Point(*s.ITHACA, 120).wkb
+    buffer = io.BytesIO()
+    raw.write(buffer, np.array([shape], dtype=object), [], [], driver=kind, geometry_type="Point Z", crs="EPSG:4326")
+    assert read_offices(Upload("a", buffer.getvalue())).value[0][1:] == pytest.approx(s.ITHACA)
+
+
+@pytest.mark.filterwarnings("ignore:Registering")
+def test_a_geopackage_of_curves_from_arcgis(tmp_path):
+    lon, lat = s.ITHACA
+    circle = struct.pack("<BIIBII6d", 1, 10, 1, 1, 8, 3, lon - 0.01, lat, lon + 0.01, lat, lon - 0.01, lat)
+    raw.write(
+        str(tmp_path / "a.gpkg"), np.array([circle], dtype=object), [], [], geometry_type="Unknown", crs="EPSG:4326"
+    )
+    assert read_offices(Upload.from_path(tmp_path / "a.gpkg")).value[0][1:] == pytest.approx(s.ITHACA, abs=0.005)

@@ -162,6 +162,7 @@ def test_a_home_made_sheet(land):
         ("county_fips", "9005", "09005"),
         ("GEOID", "9005.0", "09005"),
         ("County", "9005", "09005"),
+        ("County,State", "5,9", "09005"),
         ("County,State", "Saint Lawrence Co.,new york", "36089"),
         ("County", '"TOMPKINS COUNTY, NY"', "36109"),
     ],

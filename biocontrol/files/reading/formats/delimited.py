@@ -22,15 +22,15 @@ class _BadQuote(InputError):
 
 
 def table(name: str, content: bytes, every_column: bool) -> Table:
-    encoding, encoding_note = find_encoding(name, content)
+    encoding = find_encoding(name, content)
     csv.field_size_limit(MAX_UPLOAD_BYTES)  # a cell may hold a whole boundary as WKT
 
-    top = [line[:100_000] for line in islice(_lines(name, content, encoding), 4 * HEADER_SEARCH_ROWS)]
+    top = [line[:100_000] for line in islice(_lines(name, content, encoding.codec), 4 * HEADER_SEARCH_ROWS)]
     hint = _EXCEL_HINT.fullmatch(top[0]) if top else None
     separator = hint[1] if hint else max(_SEPARATORS, key=lambda candidate: _fit(top, candidate))
 
     def read(quotes: str) -> Table:
-        lines = islice(_lines(name, content, encoding), 1 if hint else 0, None)
+        lines = islice(_lines(name, content, encoding.codec), 1 if hint else 0, None)
         return table_from_rows(name, _rows(name, lines, separator, quotes), every_column, even_width=True)
 
     # GBIF does not quote, so a quotation mark in its files is an ordinary character.
@@ -41,12 +41,12 @@ def table(name: str, content: bytes, every_column: bool) -> Table:
             found = read("strict")
         except _BadQuote:
             found = read("within a line")
-    notes = (encoding_note, f"Columns are separated by {_SEPARATORS[separator]}.", *found.notes)
-    return replace(found, notes=notes, point_is_decimal=separator == ",")
+    notes = (f"Columns are separated by {_SEPARATORS[separator]}.", *found.notes)
+    return encoding.noted(replace(found, notes=notes, point_is_decimal=separator == ","))
 
 
 def _lines(name: str, content: bytes, encoding: str) -> Iterator[str]:
-    for line in io.TextIOWrapper(io.BytesIO(content), encoding=encoding, newline=""):
+    for line in io.TextIOWrapper(io.BytesIO(content), encoding=encoding, errors="replace", newline=""):
         line = line.lstrip("\ufeff").rstrip("\x00\x1a")  # the marks of joined files, and an old end-of-file mark
         if "\x00" in line:
             raise InputError(f"{name} is not a table or map file that can be read. Save it as CSV (UTF-8).")

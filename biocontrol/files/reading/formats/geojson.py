@@ -14,9 +14,9 @@ from biocontrol.files.reading.upload import check_rows
 
 
 def table(name: str, content: bytes, every_column: bool) -> Table:
-    encoding, _ = find_encoding(name, content)
+    encoding = find_encoding(name, content)
     try:
-        document = json.loads(content.decode(encoding).lstrip("\ufeff").rstrip("\x00\x1a"), strict=False)
+        document = json.loads(encoding.text(content), strict=False)
     except json.JSONDecodeError as error:
         raise InputError(f"{name}, line {error.lineno}: not valid JSON ({error.msg}). Export it again.") from error
     except (RecursionError, ValueError) as error:
@@ -34,7 +34,7 @@ def table(name: str, content: bytes, every_column: bool) -> Table:
         return Table(name, (), (), np.zeros(0, dtype=int))
     records = [found if isinstance(found := feature.get("properties"), dict) else {} for feature in features]
     shapes = _shapes([_members(feature.get("geometry")) for feature in features])
-    found = table_from_features(name, fields_of(records), len(records), shapes, every_column)
+    found = encoding.noted(table_from_features(name, fields_of(records), len(records), shapes, every_column))
     if not document.get("crs"):
         return in_degrees(found, "CRS84")
     system = _members(_members(document["crs"]).get("properties"))
@@ -60,6 +60,12 @@ def _shapes(geometries: list[dict[str, Any]]) -> np.ndarray:
     """shapely[n]; None where a geometry is missing or broken."""
     import shapely
 
-    texts = np.array([json.dumps(geometry) for geometry in geometries], dtype=object)
+    def as_text(geometry: dict[str, Any]) -> str:
+        try:
+            return json.dumps(geometry)
+        except RecursionError:
+            return ""
+
+    texts = np.array([as_text(geometry) for geometry in geometries], dtype=object)
     with np.errstate(all="ignore"):
         return shapely.from_geojson(texts, on_invalid="ignore")

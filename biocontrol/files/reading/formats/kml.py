@@ -24,9 +24,10 @@ _DESCRIBED = re.compile(r"<t[dh][^<>]*>([^<>]*)</t[dh]>\s*<td[^<>]*>([^<>]*)</td
 
 
 def table(name: str, content: bytes, every_column: bool) -> Table:
-    encoding, _ = find_encoding(name, content)
+    encoding = find_encoding(name, content)
     try:
-        root = xml_root(content.decode(encoding).strip("\ufeff \t\r\n\x00\x1a"))
+        # Once decoded, the text must not declare its old encoding.
+        root = xml_root(re.sub(r"\A<\?xml[^>]*>", "", encoding.text(content)))
     except XML_ERRORS as error:
         line = f", line {error.position[0]}" if hasattr(error, "position") else ""
         raise InputError(f"{name}{line}: not valid KML. Save it again as KML, or as CSV.") from error
@@ -41,7 +42,8 @@ def table(name: str, content: bytes, every_column: bool) -> Table:
         raise InputError(f"{name} only links to other files, which are not opened. Save the places themselves as KML.")
     shapes = np.array([_shape(mark) for mark in marks], dtype=object)
     found = table_from_features(name, fields_of([_record(mark) for mark in marks]), len(marks), shapes, every_column)
-    return replace(found, row_word="placemark", doubts=("Links to other files were not followed.",) if linked else ())
+    doubts = ("Links to other files were not followed.",) if linked else ()
+    return encoding.noted(replace(found, row_word="placemark", doubts=doubts))
 
 
 def _record(mark: Element) -> dict[str, str]:

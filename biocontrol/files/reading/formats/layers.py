@@ -95,7 +95,7 @@ def shapefile_table(name: str, archive: Archive, member: str, every_column: bool
     fields, count, shapes, _ = _read(name, files, encoding="ISO-8859-1")
     fields = {recoded(header): map(recoded, values) for header, values in fields.items()}
     found = table_from_features(name, fields, count, shapes, every_column)
-    found = replace(found, notes=(f"The text was taken as {encoding}.",))
+    found = replace(found, notes=(f"The text was read as {encoding}.",))
     return in_degrees(found, beside_text(".prj") or None, missing="has no .prj file")
 
 

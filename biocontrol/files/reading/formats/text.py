@@ -5,10 +5,12 @@ import io
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import IO
 from xml.etree import ElementTree
 
 from biocontrol.errors import InputError
+from biocontrol.files.reading.table import Table
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -18,6 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _LABELS = {"utf-8-sig": "UTF-8", "cp1252": "Windows-1252"}
+_CHUNK_BYTES = 8192  # few elements alive at once keep the garbage collector quiet
 XML_ERRORS = (ElementTree.ParseError, ValueError, LookupError)
 
 
@@ -47,54 +50,82 @@ def decodes(content: bytes, encoding: str) -> bool:
     return False
 
 
-def find_encoding(name: str, content: bytes) -> tuple[str, str]:
-    """The encoding, and a note on it.
+@dataclass(frozen=True)
+class Encoding:
+    codec: str
+    guessed: bool
 
-    Unmarked text that is not UTF-8 is taken as Windows-1252 whenever it can be: that is what spreadsheets in the
-    hemlock's range write, and statistical detection often mistakes a short file with one accent for another code page.
+    def text(self, content: bytes) -> str:
+        return content.decode(self.codec, "replace").strip("\ufeff \t\r\n\x00\x1a")
+
+    def noted(self, table: Table) -> Table:
+        """The table with a word on its encoding: a doubt, if a guess bears on a cell that was kept."""
+        label = _LABELS.get(self.codec, self.codec.upper())
+        if self.guessed and not all("".join(column.cells).isascii() for column in table.columns):
+            doubt = f"The text was taken as {label}; if accents look wrong, save the file again as UTF-8."
+            return replace(table, doubts=(*table.doubts, doubt))
+        return replace(table, notes=(f"The text was read as {label}.", *table.notes))
+
+
+def find_encoding(name: str, content: bytes) -> Encoding:
+    """The encoding that the file marks or declares, else UTF-8, else a guess.
+
+    Unmarked text that is not UTF-8 is taken as Windows-1252 unless it has whole words outside ASCII. That is
+    what spreadsheets in the hemlock's range write, and detection often mistakes a short file with one accent.
     """
     declared = re.match(rb"""\s*<\?xml[^>]{0,80}encoding=["']([\w-]{1,30})""", content)
     marked = _marked_encoding(content)
     stated = [marked] if marked else ["utf-8", *([declared[1].decode()] if declared else [])]
     for encoding in stated:
         if decodes(content, encoding):
-            return encoding, f"The text is {_LABELS.get(encoding, encoding.upper())}."
+            return Encoding(encoding, guessed=False)
     if not marked and b"\x00" not in content:
-        guess = "cp1252" if decodes(content, "cp1252") else _detected(content)
-        if guess and decodes(content, guess):
-            label = _LABELS.get(guess, guess)
-            return guess, f"The text was taken as {label}. If accents look wrong, save the file as UTF-8."
+        return Encoding(_guess(content), guessed=True)
     raise InputError(f"{name} is not a table or map file that can be read, or is damaged. Save it as CSV (UTF-8).")
 
 
-def _detected(content: bytes) -> str | None:
+def _guess(content: bytes) -> str:
+    as_utf8 = content.decode("utf-8", "replace")
+    stray = as_utf8.count("\ufffd")
+    if len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) > 3 * stray:
+        return "utf-8"
+    if decodes(content, "cp1252") and not re.search(rb"[\x80-\xff]{4}", content):
+        return "cp1252"
     from charset_normalizer import from_bytes
 
     best = from_bytes(content).best()
-    return best.encoding if best else None
+    return best.encoding if best and not best.encoding.startswith("utf") else "cp1252"
 
 
-def xml_elements(source: IO[bytes] | IO[str], tag: str) -> Iterator[ElementTree.Element]:
-    """Each finished element with this tag, in any namespace; it is emptied afterwards. Raises one of XML_ERRORS."""
-    for _, element in ElementTree.iterparse(_without_doctype(source)):
-        if element.tag.endswith(tag) and local_name(element) == tag:
-            yield element
-            element.clear()
+def xml_children(content: bytes, parent_path: str) -> Iterator[ElementTree.Element]:
+    """The children of one element, without ever holding them all. Raises one of XML_ERRORS."""
+    _refuse_doctype(io.BytesIO(content))
+    builder = ElementTree.TreeBuilder()
+    document = builder.start("document", {})  # a handle on the tree while it grows; iterparse is twice as slow
+    parser = ElementTree.XMLParser(target=builder)
+    parent = None
+    for start in range(0, len(content), _CHUNK_BYTES):
+        parser.feed(content[start : start + _CHUNK_BYTES])
+        parent = document.find(parent_path) if parent is None else parent
+        if parent is not None:
+            yield from parent[:-1]
+            del parent[:-1]
+    parser.close()
+    for parent in document.iterfind(parent_path):
+        yield from parent
 
 
 def xml_root(content: bytes | str) -> ElementTree.Element:
-    source = io.BytesIO(content) if isinstance(content, bytes) else io.StringIO(content)
-    return ElementTree.parse(_without_doctype(source)).getroot()
+    _refuse_doctype(io.BytesIO(content) if isinstance(content, bytes) else io.StringIO(content))
+    return ElementTree.fromstring(content)
 
 
 def local_name(element: ElementTree.Element) -> str:
     return element.tag.rpartition("}")[2]
 
 
-def _without_doctype(source: IO[bytes] | IO[str]) -> IO[bytes] | IO[str]:
+def _refuse_doctype(source: IO[bytes] | IO[str]) -> None:
     """Entities can be declared only before the root, so defusedxml reads that far and the fast parser the rest."""
     from defusedxml.ElementTree import iterparse
 
     next(iterparse(source, events=("start",), forbid_dtd=True))
-    source.seek(0)
-    return source

@@ -4,7 +4,6 @@ openpyxl builds a Python object for every cell, which is several times too slow 
 styles: a date is stored as a count of days, and `cells.years` knows such a count from a year.
 """
 
-import io
 import posixpath
 import re
 from collections.abc import Iterator
@@ -14,7 +13,7 @@ from xml.etree.ElementTree import Element
 
 from biocontrol.errors import InputError
 from biocontrol.files.reading.formats.archive import Archive
-from biocontrol.files.reading.formats.text import XML_ERRORS, xml_elements, xml_root
+from biocontrol.files.reading.formats.text import XML_ERRORS, xml_children, xml_root
 from biocontrol.files.reading.table import NumberedRow, Table, quoted, table_from_rows
 
 INDEX = "xl/workbook.xml"
@@ -55,12 +54,12 @@ class Workbook:
 
     @cached_property
     def _strings(self) -> list[str]:
-        sources = (io.BytesIO(self._archive.read(path)) for path in self._strings_paths)
-        return [_rich_text(item) for source in sources for item in xml_elements(source, "si")]
+        sources = map(self._archive.read, self._strings_paths)
+        return [_rich_text(item) for source in sources for item in xml_children(source, "{*}sst")]
 
     def _rows(self, path: str) -> Iterator[NumberedRow]:
         number, strings = 0, self._strings
-        for row in xml_elements(io.BytesIO(self._archive.read(path)), "row"):
+        for row in xml_children(self._archive.read(path), "*/{*}sheetData"):
             number = int(row.get("r", number + 1))
             value_tag = row.tag.removesuffix("row") + "v"
             cells: list[str] = []
