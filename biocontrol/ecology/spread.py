@@ -16,44 +16,53 @@ STEP_YEARS = 2
 CUTOFF_KM = 135.0
 SLOW_UNTIL = 1971
 CITY_REACH_KM = 50.0
+CITY_FADE_YEARS = 12
 
 
 @dataclass(frozen=True)
 class Spread:
-    """The constants of one model. With the defaults it is the paper's; each further field is one idea.
+    """The constants of one model. With the defaults it is the paper's; each further field belongs to one idea.
 
-    The chance per step of the edge from i to j is
-    strength x landing chance x exp(drift . direction) x hemlock(j) ^ hemlock_power x hemlock(i) ^ source_power,
-    times the target's winter survival x exp(warmth_per_c x winter), times `early_pace` up to 1971.
+    The chance per step of an edge is strength x landing chance x a factor for its compass direction x the target's
+    hemlock ^ hemlock_power, times the target's conditions at that step: its winter and, early on, its pace.
     """
 
     strength: float
     median_km: float
     sigma: float
     hemlock_power: float = 1.0
-    source_power: float = 0.0
-    drift_east: float = 0.0
-    drift_north: float = 0.0
     warmth_per_c: float = 0.0
-    early_pace: float = 1.0
-    jumps_per_million: float = 0.0
-    """The chance, from each infested patch, of a jump to a patch at a city; it fades with distance from the city."""
+    """Winter survival is multiplied by exp(this x the winter's mean)."""
     real_winters: bool = False
     """Whether a year on record has its own winter rather than a drawn one."""
     lag_years: float = 0.0
     """The mean wait from arrival to detection. A patch that the lists lack may have been infested for this long."""
+    early_pace: float = 1.0
+    """A factor on all spread up to SLOW_UNTIL."""
+    city_power: float = 0.0
+    city_until: float = 1985.0
+    """Spread is multiplied by nearness to a city ^ city_power, a power that fades to 0 around the year city_until."""
+    drift_east: float = 0.0
+    drift_north: float = 0.0
+    """The direction's factor is exp(drift_east cos a + drift_north sin a), with a anticlockwise from east..."""
+    axis_east: float = 0.0
+    axis_northeast: float = 0.0
+    """...times exp(axis_east cos 2a + axis_northeast sin 2a), which favours both ways along a line."""
+    jumps_per_million: float = 0.0
+    """The chance, from each infested patch, of a jump to a patch at a city; it fades with distance from the city."""
 
 
 @lru_cache(maxsize=4)
 def edges(landscape: Landscape, spread: Spread) -> Edges:
-    """The edges, before winter."""
+    """The edges, before the conditions of a step."""
     source, target, dx_km, dy_km = pairs(landscape, CUTOFF_KM)
     distance_km = np.sqrt(dx_km**2 + dy_km**2)
-    hemlock = landscape.patches["hemlock"].to_numpy()
-    chance = spread.strength * landing_chance(distance_km, spread.median_km, spread.sigma)
-    chance *= np.exp((spread.drift_east * dx_km + spread.drift_north * dy_km) / distance_km)
-    chance *= (hemlock**spread.hemlock_power)[target] * (hemlock**spread.source_power)[source]
-    return Edges(source, target, chance)
+    east, north = dx_km / distance_km, dy_km / distance_km
+    heading = east * (spread.drift_east + 2 * spread.axis_northeast * north) + spread.drift_north * north
+    heading += spread.axis_east * (east**2 - north**2)
+    food = spread.strength * landscape.patches["hemlock"].to_numpy() ** spread.hemlock_power
+    landing = landing_chance(distance_km, spread.median_km, spread.sigma)
+    return Edges(source, target, landing * np.exp(heading) * food[target])
 
 
 def prey_model(
@@ -96,10 +105,12 @@ def _conditions(
     winter_years, winters_c = landscape.winter_years[known], landscape.winters_c[known]
     blocks = [np.ones((0 if len(years) > 1 else 1, landscape.size), np.float32)]
     rows = np.zeros((len(years) - 1, 2), np.int64)
+    nearness = 70 / (landscape.patches["city_km"].to_numpy() + 10)
     end, previous = 0, None
     for step, year in enumerate(years[1:]):
         open_share = np.clip((year - record.unseen_until + spread.lag_years) / STEP_YEARS, 0, 1)
-        pace = open_share * (spread.early_pace if year <= SLOW_UNTIL else 1.0)
+        city_power = spread.city_power * np.clip(0.5 + (spread.city_until - year) / CITY_FADE_YEARS, 0, 1)
+        pace = open_share * nearness**city_power * (spread.early_pace if year <= SLOW_UNTIL else 1.0)
         warmer_c = np.zeros(landscape.size) if warming is None else warming[step + 1]
         setting = np.array([pace, warmer_c], np.float32)
         if spread.real_winters and year <= winter_years[-1]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,7 +22,7 @@ FOLDS = 5
 class Study:
     """The c counties under study, and what may be known of them.
 
-    counties: name, state, x_km, y_km, fold, native, found (the year by which it was listed, or inf) and dated.
+    counties: name, state, position, block, fold, native, found (the year it was listed by, or inf) and dated.
     members: the patches of each county. usable: bool[n], the patches that exist.
     hidden: bool[c], counties of which nothing is known. ends: the last year of which anything is known.
     """
@@ -41,9 +42,18 @@ class Study:
     def dated(self) -> np.ndarray:
         return self.counties["dated"].to_numpy()
 
+    def in_fold(self, fold: int) -> np.ndarray:
+        """bool[c] The counties in one fold's blocks. Richmond is in none: every run starts there."""
+        return (self.counties["fold"] == fold).to_numpy() & (self.found > FIRST_FIND)
+
+    def distance_km(self, known: np.ndarray) -> np.ndarray:
+        """[c, known] Between the middles of the counties' patches."""
+        places = self.counties[["x_km", "y_km"]].to_numpy()
+        return np.linalg.norm(places[:, None] - places[known], axis=2)
+
     def without(self, fold: int) -> "Study":
-        """With the counties of one fold's blocks hidden. Richmond stays: every run starts there."""
-        return replace(self, hidden=(self.counties["fold"] == fold).to_numpy() & (self.found > FIRST_FIND))
+        """With the counties of one fold's blocks hidden."""
+        return replace(self, hidden=self.in_fold(fold))
 
     def as_of(self, year: int, *, whole_grid: bool = False) -> "Study":
         """As it stood in `year`.
@@ -80,11 +90,22 @@ class Study:
         unknown = self.hidden[:, None] | ((np.isfinite(self.found) & ~self.dated)[:, None] & ~listed)
         return np.where(unknown, np.nan, listed)
 
-    def arrivals(self, spread: Spread, origin: int, years: Sequence[int], samples: int, seed: int) -> np.ndarray:
-        """[samples, c] The step at which each county is first infested, given the record up to `origin`."""
-        model = prey_model(self.landscape, spread, years, self.record(origin), last_winter=self.ends)
-        starts = np.cumsum([0, *map(len, self.members[:-1])])
-        return np.minimum.reduceat(sample_arrivals(model, samples, seed)[:, np.concatenate(self.members)], starts, 1)
+    def chances(self, spread: Spread, origin: int, years: np.ndarray, samples: int, seed: int) -> "Chances":
+        """Simulates on from the record up to `origin`, and gives each county's chances by each of `years`."""
+        first = FIRST_FIND if origin >= years.min() else origin - int(spread.lag_years) - STEP_YEARS
+        first = max(FIRST_FIND, first - (first - FIRST_FIND) % STEP_YEARS)
+        steps = range(first, years.max() + STEP_YEARS, STEP_YEARS)
+        model = prey_model(self.landscape, spread, steps, self.record(origin), last_winter=self.ends)
+        arrivals = sample_arrivals(model, samples, seed)[:, np.concatenate(self.members)]
+        earliest = np.minimum.reduceat(arrivals, np.cumsum([0, *map(len, self.members[:-1])]), axis=1)
+        return Chances(chance_by(earliest, steps, years), chance_by(earliest, steps, years, spread.lag_years))
+
+
+class Chances(NamedTuple):
+    """[c, years] each: that the pest has arrived in a county, and that it has been detected there."""
+
+    arrived: np.ndarray
+    detected: np.ndarray
 
 
 def whole_study(landscape: Landscape) -> Study:
@@ -97,14 +118,11 @@ def whole_study(landscape: Landscape) -> Study:
     members = [landscape.county_patches(fips) for fips in table.index]
     table[["x_km", "y_km"]] = [patches[["x_km", "y_km"]].to_numpy()[own].mean(axis=0) for own in members]
     table["native"] = table.index.isin(patches.loc[patches["in_range"], "county_fips"])
+    across, up = ((table[axis] // BLOCK_KM).astype(int) for axis in ("x_km", "y_km"))
+    table["block"] = across * 1000 + up
     # A knight's move pattern: no block touches another of its fold, not even at a corner.
-    table["fold"] = ((table["x_km"] // BLOCK_KM + 2 * (table["y_km"] // BLOCK_KM)) % FOLDS).astype(int)
+    table["fold"] = (across + 2 * up) % FOLDS
     return Study(landscape, table, members, np.ones(landscape.size, bool), np.zeros(len(table), bool), RECORD_ENDS)
-
-
-def steps_between(first: int, last: int) -> range:
-    """The model's years, counted from the first find, that cover `first` to `last`."""
-    return range(max(FIRST_FIND, first - (first - FIRST_FIND) % STEP_YEARS), last + STEP_YEARS, STEP_YEARS)
 
 
 def chance_by(arrivals: np.ndarray, steps: Sequence[int], years: np.ndarray, lag_years: float = 0.0) -> np.ndarray:

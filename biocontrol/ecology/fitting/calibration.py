@@ -1,0 +1,101 @@
+"""Least-squares fitting of a spread model through the simulator itself."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from biocontrol.ecology.fitting.counties import Study
+from biocontrol.ecology.record import FIRST_FIND
+from biocontrol.ecology.spread import STEP_YEARS, Spread
+from biocontrol.progress import Progress, silent
+
+_FIRST_SCORED_YEAR = 1971
+_HORIZONS_YEARS = (8, 16, 24)
+_DAMPING = 0.03
+_LONGEST_MOVE = 3.0
+
+
+class _Scale(NamedTuple):
+    """A change in a constant that is small but stands out from the sampling noise, and the constant's limits."""
+
+    nudge: float
+    low: float
+    high: float
+    logarithmic: bool = False
+
+
+_SCALES = {
+    "strength": _Scale(0.3, 0.01, 1000, logarithmic=True),
+    "median_km": _Scale(0.3, 10, 100, logarithmic=True),
+    "sigma": _Scale(0.15, 0.3, 3, logarithmic=True),
+    "hemlock_power": _Scale(0.12, 0, 1.5),
+    "warmth_per_c": _Scale(0.04, -0.2, 0.6),
+    "lag_years": _Scale(0.4, 0.1, 10, logarithmic=True),
+    "early_pace": _Scale(0.5, 0.01, 2, logarithmic=True),
+    "city_power": _Scale(0.3, 0, 5),
+    "city_until": _Scale(2.5, 1960, 2005),
+    "jumps_per_million": _Scale(0.6, 0.1, 1000, logarithmic=True),
+} | dict.fromkeys(("drift_east", "drift_north", "axis_east", "axis_northeast"), _Scale(0.3, -4, 4))
+
+
+def forecast_origins(study: Study) -> list[int]:
+    """The years from which our model is run when fitted: the first find, and 8, 16 and 24 years before the end."""
+    return [FIRST_FIND, *(study.ends - horizon for horizon in _HORIZONS_YEARS)]
+
+
+def residuals(
+    study: Study, spread: Spread, origins: Sequence[int], samples: int, seed: int, scored: np.ndarray | bool = True
+) -> np.ndarray:
+    """Chance of detection minus outcome, for each origin, county not listed by then, and later year of the study.
+
+    Their squares sum to a Brier score in which every origin counts alike. Nothing is scored after the study ends,
+    so an unlisted county is censored there. `scored` (bool[c]) narrows the counties.
+    """
+    parts = []
+    for origin in origins:
+        years = np.arange(study.ends, max(origin, _FIRST_SCORED_YEAR - 1), -STEP_YEARS)
+        misses = study.chances(spread, origin, years, samples, seed).detected - study.outcomes(years)
+        misses = misses[(study.found > origin) & scored]
+        parts.append(misses[~np.isnan(misses)] / np.sqrt(len(years)))
+    return np.concatenate(parts)
+
+
+def calibrate(
+    study: Study,
+    start: Spread,
+    free: Sequence[str],
+    origins: Sequence[int],
+    rounds: int,
+    samples: int,
+    progress: Progress = silent,
+) -> Spread:
+    """Damped Gauss-Newton on the constants named in `free`.
+
+    All runs within a round share their random numbers, so that differences show the constants and not the noise.
+    Each round has new ones, so that the fit does not learn one set of samples.
+    """
+    spread = start
+    for seed in range(rounds):
+        progress(seed / rounds, "Fitting")
+        here = residuals(study, spread, origins, samples, seed)
+        side = (-1) ** seed
+        nudged = [_moved(spread, {name: side}, bounded=False) for name in free]
+        slopes = side * np.column_stack([residuals(study, other, origins, samples, seed) - here for other in nudged])
+        move = -np.linalg.solve(slopes.T @ slopes + _DAMPING * np.eye(len(free)), slopes.T @ here)
+        move /= max(1, np.abs(move).max() / _LONGEST_MOVE)
+        # Noise in the slopes shortens the move, so a longer one is tried too.
+        tried = [_moved(spread, dict(zip(free, move * length, strict=True))) for length in (1, 2.5)]
+        errors = [np.square(residuals(study, other, origins, samples, seed)).sum() for other in tried]
+        spread = [spread, *tried][int(np.argmin([here @ here, *errors]))]
+    return spread
+
+
+def _moved(spread: Spread, nudges: dict[str, float], *, bounded: bool = True) -> Spread:
+    changes: dict[str, Any] = {}
+    for name, count in nudges.items():
+        scale, value = _SCALES[name], getattr(spread, name)
+        value = value * np.exp(scale.nudge * count) if scale.logarithmic else value + scale.nudge * count
+        changes[name] = round(float(np.clip(value, scale.low, scale.high) if bounded else value), 4)
+    return replace(spread, **changes)
