@@ -122,8 +122,9 @@ def in_format(kind, points, fields, crs="EPSG:4326"):
         marks = "".join(placemark(point, **record) for point, record in zip(points, records, strict=True))
         return archive({"doc.kml": kml(f"<Folder>{marks}</Folder>").content, "files/pin.png": b"\x89PNG"}, "file.kmz")
     name, options = f"file.{kind}", {}
-    if kind == "kml":  # older GDAL leaves 64-bit integers out of KML
-        fields, options = {key: list(map(str, column)) for key, column in fields.items()}, {"driver": "KML"}
+    if kind == "kml":  # older GDAL mixes up the fields unless the name and description come first
+        blank = [""] * len(points)
+        fields, options = {"Name": blank, "Description": blank, **fields}, {"driver": "KML"}
     return Upload(name, gdal_files(name, shapes, fields, crs, **options)[name])
 
 
