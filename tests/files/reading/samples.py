@@ -1,8 +1,9 @@
-"""Small made-up files in every format, written by libraries other than the reader."""
+"""Small made-up files in every format, written without the reader's code."""
 
 import csv
 import io
 import json
+import re
 import tempfile
 import zipfile
 from functools import cache
@@ -117,15 +118,14 @@ def in_format(kind, points, fields, crs="EPSG:4326"):
         return workbook({"Plan": rows})
     if kind == "shp":
         return archive(gdal_files("layer.shp", shapes, fields, crs))
-    if kind == "kmz":
+    if kind in ("kml", "kmz"):
         records = (dict(zip(fields, row, strict=True)) for row in zip(*fields.values(), strict=True))
         marks = "".join(placemark(point, **record) for point, record in zip(points, records, strict=True))
+        if kind == "kml":  # attributes as QGIS writes them; the KMZ has them as Google Earth does
+            simple = re.sub(r"<Data (.*?)><value>(.*?)</value></Data>", r"<SimpleData \1>\2</SimpleData>", marks)
+            return kml(re.sub(r"(?<=<ExtendedData>)(.*?)(?=</ExtendedData>)", r"<SchemaData>\1</SchemaData>", simple))
         return archive({"doc.kml": kml(f"<Folder>{marks}</Folder>").content, "files/pin.png": b"\x89PNG"}, "file.kmz")
-    name, options = f"file.{kind}", {}
-    if kind == "kml":  # older GDAL mixes up the fields unless the name and description come first
-        blank = [""] * len(points)
-        fields, options = {"Name": blank, "Description": blank, **fields}, {"driver": "KML"}
-    return Upload(name, gdal_files(name, shapes, fields, crs, **options)[name])
+    return Upload(f"file.{kind}", gdal_files(f"file.{kind}", shapes, fields, crs)[f"file.{kind}"])
 
 
 FORMATS = ("csv", "tsv", "xlsx", "geojson", "gpkg", "shp", "kml", "kmz")
