@@ -41,7 +41,7 @@ def browser_cores() -> float:
 
 
 def main() -> None:
-    with server(ROOT / "tests" / "maps" / "gallery.py") as (address, _), chromium("--use-angle=swiftshader") as browser:
+    with server(ROOT / "tests" / "maps" / "gallery.py") as (address, _), chromium("--disable-gpu") as browser:
         print(f"{landscape.load().size} patches, two panels, {os.cpu_count()} cores")
         print(f"Target: {TARGET_FPS} frames a second. The player limits itself to about 30.")
         for width, height in ((1366, 768), (1920, 1080)):

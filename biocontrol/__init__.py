@@ -1,0 +1,56 @@
+"""Where and when to release predators of the hemlock woolly adelgid, under yearly budgets.
+
+>>> plan = biocontrol.solve(biocontrol.load_scenario("forecast"))
+
+The names in `__all__` are the public API. They are imported on first use, so that the set-up script and `--help`
+need none of the dependencies.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from biocontrol.errors import InputError, Stopped, TimedOut
+
+if TYPE_CHECKING:
+    from biocontrol.files.scenario_file import load_scenario
+    from biocontrol.planning.occupancy import Occupancy, simulate
+    from biocontrol.planning.plans import Plan, certify, evaluate, solve
+    from biocontrol.planning.scenario import Scenario
+    from biocontrol.planning.study import Release
+    from biocontrol.solvers.run import maximise
+
+__all__ = [
+    "InputError",
+    "Occupancy",
+    "Plan",
+    "Release",
+    "Scenario",
+    "Stopped",
+    "TimedOut",
+    "certify",
+    "evaluate",
+    "load_scenario",
+    "maximise",
+    "simulate",
+    "solve",
+]
+
+_HOMES = {
+    "files.scenario_file": ("load_scenario",),
+    "planning.occupancy": ("Occupancy", "simulate"),
+    "planning.plans": ("Plan", "certify", "evaluate", "solve"),
+    "planning.scenario": ("Scenario",),
+    "planning.study": ("Release",),
+    "solvers.run": ("maximise",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -15,14 +15,16 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
+from biocontrol.compute import kernel
+
 LANES = 256
 WORDS = 4
+MASK_BYTES = 32
 
 _I8, _I32, _I64 = ir.IntType(8), ir.IntType(32), ir.IntType(64)
 _MASK = ir.VectorType(_I64, WORDS)
-_PIECE = 32
-_BYTES = ir.VectorType(_I8, _PIECE)
-_PIECES = range(LANES // _PIECE)
+_BYTES = ir.VectorType(_I8, MASK_BYTES)
+_PIECES = range(LANES // MASK_BYTES)
 
 
 class _MaskType(types.Type):
@@ -40,6 +42,14 @@ def aligned(rows: int, width: int, dtype: type) -> np.ndarray:
     raw = np.empty(size + 64, np.uint8)
     offset = -raw.ctypes.data % 64
     return raw[offset : offset + size].view(dtype).reshape(rows, width)
+
+
+@kernel
+def zeros(rows: int) -> np.ndarray:
+    """Empty masks that do not straddle cache lines."""
+    raw = np.zeros((rows + 1) * WORDS, np.uint64)
+    offset = np.int64(-raw.ctypes.data % np.uint64(32)) // 8
+    return raw[offset : offset + rows * WORDS].reshape(rows, WORDS)
 
 
 def pack(flags: np.ndarray) -> np.ndarray:
@@ -92,22 +102,22 @@ def _address(builder: Any, array: Any, row: Any, row_bytes: int, kind: Any, offs
 
 
 def _pieces(builder: Any, array: Any, row: Any) -> list[Any]:
-    return [_address(builder, array, row, LANES, _BYTES, piece * _PIECE) for piece in _PIECES]
+    return [_address(builder, array, row, LANES, _BYTES, piece * MASK_BYTES) for piece in _PIECES]
 
 
 def _repeat(builder: Any, number: Any) -> Any:
     first = builder.insert_element(_BYTES(None), builder.trunc(number, _I8), _I32(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(_I32, _PIECE)(None))
+    return builder.shuffle_vector(first, first, ir.VectorType(_I32, MASK_BYTES)(None))
 
 
 @_instruction(_mask, 2)
 def load(builder: Any, masks: Any, row: Any) -> Any:
-    return builder.load(_address(builder, masks, row, 8 * WORDS, _MASK), align=8)
+    return builder.load(_address(builder, masks, row, MASK_BYTES, _MASK), align=8)
 
 
 @_instruction(types.void, 3)
 def store(builder: Any, masks: Any, row: Any, mask: Any) -> None:
-    builder.store(mask, _address(builder, masks, row, 8 * WORDS, _MASK), align=8)
+    builder.store(mask, _address(builder, masks, row, MASK_BYTES, _MASK), align=8)
 
 
 @_instruction(_mask, 2)
@@ -118,6 +128,32 @@ def both(builder: Any, a: Any, b: Any) -> Any:
 @_instruction(_mask, 2)
 def either(builder: Any, a: Any, b: Any) -> Any:
     return builder.or_(a, b)
+
+
+@_instruction(_mask, 2)
+def larger_bytes(builder: Any, a: Any, b: Any) -> Any:
+    """The larger of each pair of bytes."""
+    larger = _call(builder, "llvm.umax.v32i8", _BYTES, builder.bitcast(a, _BYTES), builder.bitcast(b, _BYTES))
+    return builder.bitcast(larger, _MASK)
+
+
+@_instruction(types.float64, 2)
+def weigh_bytes(builder: Any, mask: Any, weights: Any) -> Any:
+    """The sum of a mask's bytes times float64[32] weights, added in any order."""
+    doubles = ir.VectorType(ir.DoubleType(), MASK_BYTES)
+    numbers = builder.sitofp(builder.zext(builder.bitcast(mask, _BYTES), ir.VectorType(_I32, MASK_BYTES)), doubles)
+    products = builder.fmul(
+        numbers, builder.load(builder.bitcast(weights, doubles.as_pointer()), align=8), flags=["fast"]
+    )
+    total = _call(builder, "llvm.vector.reduce.fadd.v32f64", ir.DoubleType(), ir.DoubleType()(0), products)
+    total.fastmath.add("fast")
+    return total
+
+
+@_instruction(types.int64, 1)
+def lowest_bit(builder: Any, word: Any) -> Any:
+    """The position of the lowest set bit of one word."""
+    return builder.cttz(word, ir.IntType(1)(1))
 
 
 @_instruction(types.boolean, 1)
@@ -149,7 +185,7 @@ def deepen(builder: Any, depths: Any, row: Any, mask: Any, level: Any) -> None:
     levels = _repeat(builder, level)
     words = builder.bitcast(mask, ir.VectorType(_I32, len(_PIECES)))
     for piece, address in enumerate(_pieces(builder, depths, row)):
-        flags = builder.bitcast(builder.extract_element(words, _I32(piece)), ir.VectorType(ir.IntType(1), _PIECE))
+        flags = builder.bitcast(builder.extract_element(words, _I32(piece)), ir.VectorType(ir.IntType(1), MASK_BYTES))
         raised = builder.select(flags, levels, _BYTES(None))
         deepest = _call(builder, "llvm.umax.v32i8", _BYTES, builder.load(address, align=1), raised)
         builder.store(deepest, address, align=1)
@@ -166,7 +202,7 @@ def merge(builder: Any, depths: Any, row: Any, others: Any, other_row: Any) -> N
 @_instruction(types.int64, 4)
 def excess(builder: Any, depths: Any, row: Any, others: Any, other_row: Any) -> Any:
     """The sum over samples of how far a row's depth exceeds another's."""
-    pairs = ir.VectorType(ir.IntType(16), _PIECE // 2)
+    pairs = ir.VectorType(ir.IntType(16), MASK_BYTES // 2)
     total = pairs(None)
     for own, other in zip(_pieces(builder, depths, row), _pieces(builder, others, other_row), strict=True):
         over = _call(builder, "llvm.usub.sat.v32i8", _BYTES, builder.load(own, align=1), builder.load(other, align=1))

@@ -10,7 +10,7 @@ MAX_SAMPLES = 1_000_000
 MAX_STEPS = 255
 """Steps are counted in single bytes."""
 
-FOOTPRINT_BYTES_PER_BLOCK = 96 * 2**20
+FOOTPRINT_BYTES_PER_BLOCK = 128 * 2**20
 
 
 def memory_limit_bytes() -> float:
@@ -50,4 +50,14 @@ def check_memory(patches: int, predator_edges: int, predator_steps: int, samples
             f"{samples:,} samples would need about {needed / 1e9:.2g} GB of memory, and the limit is "
             f"{limit / 1e9:g} GB. {remedy}, shorten the run, or raise the limit with the environment variable "
             "BIOCONTROL_MEMORY_GB."
+        )
+
+
+def check_costs(candidates: int, constraints: int) -> None:
+    """Refuse a cost matrix, with the solvers' working copies of it, that would not fit the memory limit."""
+    needed = 8 * candidates * (4 * constraints + 200)
+    if needed > memory_limit_bytes():
+        raise InputError(
+            f"{candidates:,} possible releases under {constraints:,} budgets would need about {needed / 1e9:.2g} GB. "
+            "Use fewer release years, or raise the limit with the environment variable BIOCONTROL_MEMORY_GB."
         )

@@ -10,12 +10,14 @@ from biocontrol.cascade import sweep
 from biocontrol.cascade.footprints import Footprints
 from biocontrol.cascade.futures import Futures
 from biocontrol.cascade.lanes import LANES, aligned
-from biocontrol.cascade.network import digest
+from biocontrol.cascade.network import NEVER, digest
+from biocontrol.cascade.upstream import live_edges, reached_between
 from biocontrol.compute import parallel, pieces, threads
 from biocontrol.progress import Progress, silent
 from biocontrol.storage import Memo
 
 _SWEEPS_PER_TASK = 256
+_FEW_SWEEPS = 4
 remembered_singles: Memo[np.ndarray] = Memo(32e6, lambda gains: gains.nbytes)
 
 
@@ -36,6 +38,13 @@ class Releases:
 
     def __getitem__(self, items: np.ndarray) -> "Releases":
         return Releases(self.patches[items], self.steps[items])
+
+    def __add__(self, other: "Releases") -> "Releases":
+        return Releases(np.append(self.patches, other.patches), np.append(self.steps, other.steps))
+
+    def find(self, others: "Releases") -> np.ndarray:
+        """The positions of those releases that are among `others`."""
+        return np.flatnonzero(np.isin(self.patches * NEVER + self.steps, others.patches * NEVER + others.steps))
 
 
 def _exact(weights: np.ndarray, cells: int) -> np.ndarray:
@@ -68,6 +77,7 @@ class Protection:
         self.weights = _exact(weights, (futures.steps - futures.first_step) * futures.samples)
         self.row_weights = np.tile(self.weights, futures.blocks)
         self.levels = (futures.steps - candidates.steps).astype(np.uint8)
+        self._steps, self._step_of_item = np.unique(candidates.steps, return_inverse=True)
         rows = len(futures.arrival)
         self.baseline = np.zeros((rows, LANES), np.uint8), np.zeros(rows, np.uint8)
         self.spread(self.baseline, earlier, keep=True)
@@ -76,11 +86,23 @@ class Protection:
 
     def singles(self, progress: Progress = silent) -> np.ndarray:
         """f of each item alone. Budgets do not enter it, so it is remembered."""
-        return remembered_singles.get(
-            self._key,
-            lambda: self.swept_gains(self.baseline, np.arange(self.size), progress) / self.futures.samples,
-            lambda: progress(0, "Waiting for the same sites to be rated"),
-        )
+        return self.single_totals(progress) / self.futures.samples
+
+    def single_totals(self, progress: Progress) -> np.ndarray:
+        def rate() -> np.ndarray:
+            if not live_edges(self.futures):
+                return self.swept_gains(self.baseline, np.arange(self.size), progress)
+            infested = self.futures.steps - np.minimum(self.futures.arrival, self.futures.steps)
+            return self.reached(self.baseline[0], infested, progress)
+
+        return remembered_singles.get(self._key, rate, lambda: progress(0, "Waiting for the same sites to be rated"))
+
+    def reached(self, low: np.ndarray, high: np.ndarray, progress: Progress) -> np.ndarray:
+        """How much of what lies between two covers' depths each item reaches, summed over samples."""
+        if not self.size:
+            return np.empty(0)
+        table = reached_between(self.futures, self.weights, low, high, self._steps, progress)
+        return table[self._step_of_item, self.candidates.patches]
 
     def select(self, items: Sequence[int] | np.ndarray = ()) -> "Cover":
         cover = Cover(self)
@@ -121,12 +143,10 @@ class Protection:
     def swept_gains(self, cover: tuple, items: np.ndarray, progress: Progress) -> np.ndarray:
         """What each item adds to a cover's arrays, summed over samples. Neighbours go together, to share the cache."""
         order = np.argsort(self.candidates.patches[items], kind="stable")
-        releases = self.candidates[items[order]]
-        sweeps = len(items) * self.futures.blocks
-        graph = self.futures.graph
+        patches, steps = self.candidates.patches[items[order]], self.candidates.steps[items[order]]
         found = parallel(
-            lambda piece: sweep.each_gain(graph, self.weights, cover, releases.patches[piece], releases.steps[piece]),
-            pieces(len(items), 1 if sweeps < 6 else max(threads(), sweeps // _SWEEPS_PER_TASK)),
+            lambda piece: sweep.each_gain(self.futures.graph, self.weights, cover, patches[piece], steps[piece]),
+            pieces(len(order), max(threads(), len(order) * self.futures.blocks // _SWEEPS_PER_TASK)),
             progress,
             "Rating every site",
         )
@@ -142,6 +162,7 @@ class Cover:
         depth = aligned(len(protection.baseline[0]), LANES, np.uint8)
         depth[:] = protection.baseline[0]
         self._of, self.arrays, self.total = protection, (depth, protection.baseline[1].copy()), 0.0
+        self._table: tuple[np.ndarray, np.ndarray, float] | None = None
 
     @property
     def value(self) -> float:
@@ -151,11 +172,26 @@ class Cover:
         """What each item would add."""
         of = self._of
         stored = of.footprints.holds(items)
-        gains = np.empty(len(items))
-        gains[stored] = of.footprints.gains(items[stored], of.row_weights, self.arrays)
-        if not stored.all():
-            gains[~stored] = of.swept_gains(self.arrays, items[~stored], progress)
+        if (self._table is None and np.count_nonzero(~stored) <= _FEW_SWEEPS) or not live_edges(of.futures):
+            gains = np.empty(len(items))
+            gains[stored] = of.footprints.gains(items[stored], of.row_weights, self.arrays)
+            if not stored.all():
+                gains[~stored] = of.swept_gains(self.arrays, items[~stored], progress)
+        else:
+            gains = self._all_gains(progress)[items]
         return gains / of.futures.samples
+
+    def swept_gains(self, items: np.ndarray) -> np.ndarray:
+        """`gains` by forward sweeps, which is quicker for a few items that are asked about once."""
+        return self._of.swept_gains(self.arrays, items, silent) / self._of.futures.samples
+
+    def _all_gains(self, progress: Progress) -> np.ndarray:
+        """Every item's gain, kept up to date by taking off what it reaches of the cells covered since last time."""
+        gains, depth, total = self._table or (self._of.single_totals(progress), self._of.baseline[0], 0.0)
+        if total != self.total or self._table is None:
+            gains = gains - self._of.reached(depth, self.arrays[0], progress)
+            self._table = gains, self.arrays[0].copy(), self.total
+        return gains
 
     def add(self, items: Sequence[int] | np.ndarray) -> None:
         of, items = self._of, np.asarray(items, np.int64)
@@ -167,3 +203,9 @@ class Cover:
     def depths(self) -> np.ndarray:
         """uint8[samples, n]: for how many of the last steps each patch is predator."""
         return self._of.futures.by_sample(self.arrays[0])
+
+    def sample_values(self) -> np.ndarray:
+        """float[samples]: the value in each future."""
+        futures = self._of.futures
+        gained = (self.arrays[0] - self._of.baseline[0]).reshape(futures.blocks, futures.size, LANES)
+        return np.einsum("bpl,p->bl", gained, self._of.weights).ravel()[futures.lanes]

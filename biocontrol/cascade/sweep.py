@@ -7,17 +7,23 @@ at least the row's largest depth. Covers are closed under spread, so a sweep may
 
 import numpy as np
 
-from biocontrol.cascade.lanes import LANES, WORDS, both, count, deepen, either, load, merge, occupied, shallower, store
+from biocontrol.cascade.lanes import (
+    LANES,
+    WORDS,
+    both,
+    count,
+    deepen,
+    either,
+    load,
+    merge,
+    occupied,
+    shallower,
+    store,
+    zeros,
+)
 from biocontrol.compute import kernel
 
 _UNSEEN, _WATCHED = -2, -1
-
-
-@kernel
-def _aligned_masks(rows: int) -> np.ndarray:
-    raw = np.zeros((rows + 1) * WORDS, np.uint64)
-    offset = np.int64(-raw.ctypes.data % np.uint64(32)) // 8
-    return raw[offset : offset + rows * WORDS].reshape(rows, WORDS)
 
 
 @kernel
@@ -25,7 +31,7 @@ def _workspace(size: int) -> tuple:
     """Scratch arrays that `_sweep` leaves as it found them."""
     lists = np.empty((3, size), np.uint32)
     slot = np.full(size, _UNSEEN, np.int32)
-    return _aligned_masks(size), _aligned_masks(size), slot, lists[0], lists[1], lists[2]
+    return zeros(size), zeros(size), slot, lists[0], lists[1], lists[2]
 
 
 @kernel
@@ -41,7 +47,7 @@ def _sweep(
 ) -> tuple[float, int]:
     """The weighted cells outside `cover` that releases (in order of step) protect in one block.
 
-    Also returns how many patches they reach; `workspace[-1]` lists those. If `footprint` has rows, it gets their depths.
+    Also returns how many patches they reach. `workspace[-1]` lists those, and `footprint`, unless empty, their depths.
     """
     size, first_step, end, seedable, edge_start, edge_target, edge_mask, neighbour_start, neighbour = graph
     depth, deepest = cover

@@ -89,7 +89,7 @@ class Movie:
         """Whether `year` is on record or forecast, in words; empty for a movie without a record."""
         if self.record_ends is None:
             return ""
-        return f"Record, to {self.record_ends}" if year <= self.record_ends else "Forecast"
+        return f"Record to {self.record_ends}" if year <= self.record_ends else "Forecast"
 
 
 @dataclass(frozen=True, eq=False)

@@ -31,7 +31,7 @@ class Plate:
         pen = Pen(size, density)
         self._draw_outlines(pen, area)
         taken = [(x - radius, y - radius, x + radius, y + radius) for x, y, radius in map(self._spot, pins)]
-        self._draw_cities(pen, [*taken, self._draw_scale_bar(pen)])
+        self._draw_cities(pen, area, [*taken, self._draw_scale_bar(pen)])
         self._overlay = pen.image
 
     def draw(
@@ -115,18 +115,21 @@ class Plate:
         pen.text((left - 6, y - 2), f"{km} km", _NAME_SIZE, LIGHT.faint, bold=True, anchor="rm", halo=LIGHT.water)
         return left - 50, y - 12, *self._size
 
-    def _draw_cities(self, pen: Pen, taken: list[tuple[float, float, float, float]]) -> None:
-        """Name the most important cities in view that have room."""
+    def _draw_cities(self, pen: Pen, area: Region, taken: list[tuple[float, float, float, float]]) -> None:
+        """Name the most important cities in view that have room; in a close view also towns, the area's first."""
         width, height = self._size
         names: list[tuple[float, float, float, float]] = []
         named = set()
+        left, top, right, bottom = area.bounds
+        towns = self._grid.towns if self._cell_px > _TOWNS_FROM_CELL_PX else []
+        towns = sorted(towns, key=lambda town: not (left < town.x < right and top < town.y < bottom))
 
         def meets(box: tuple[float, ...], others: Sequence[tuple[float, ...]], room: float) -> bool:
             return any(
                 all(box[k] < other[k + 2] + room and other[k] < box[k + 2] + room for k in (0, 1)) for other in others
             )
 
-        for city in self._grid.cities + (self._grid.towns if self._cell_px > _TOWNS_FROM_CELL_PX else []):
+        for city in self._grid.cities + towns:
             x, y = self._project([city.x, city.y])
             if not (8 < x < width - 8 and 8 < y < height - 8) or len(names) >= np.clip(width * height / 24000, 5, 22):
                 continue

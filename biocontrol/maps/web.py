@@ -20,7 +20,17 @@ from biocontrol.maps import palette, symbols
 from biocontrol.maps.content import Layer, Movie
 from biocontrol.maps.geography import Points, geography, region
 
-_MODULES = ("support.js", "backdrop.js", "pins.js", "stage.js", "shell.js", "player.js", "still.js", "mount.js")
+_MODULES = (
+    "support.js",
+    "engine.js",
+    "backdrop.js",
+    "pins.js",
+    "stage.js",
+    "shell.js",
+    "player.js",
+    "still.js",
+    "mount.js",
+)
 
 
 def asset(name: str) -> str:

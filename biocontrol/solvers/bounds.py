@@ -8,7 +8,6 @@ from biocontrol.solvers.master import Master, Relaxation
 from biocontrol.solvers.objective import Items, Selection
 from biocontrol.solvers.problem import LIMIT, Problem
 
-_STRIDE = 0.2
 _CLOSE_ENOUGH = 1e-3
 _KNAPSACK_WORK = 300_000
 
@@ -60,7 +59,7 @@ class CoverageBound:
             if self.settled:
                 break
             progress(turn / cuts, "Proving how good the plan is")
-            self.average += _STRIDE * (self.relaxation.fractions - self.average)
+            self.average += (self.relaxation.fractions - self.average) / min(5 + self.cuts / 3, 30)
             self.average[self.average < 1e-3] = 0
             fractions = np.zeros(self._problem.objective.size)
             fractions[self.items] = self.average
@@ -70,11 +69,7 @@ class CoverageBound:
         return self.bound
 
     def _cut(self, saturated: Selection, progress: Progress) -> None:
-        """Items too dear to be wanted even at their full value keep that value, which is valid and saves a sweep."""
-        gains = self._singles.copy()
-        priced = self._singles > 0.85 * (self._shares @ self.relaxation.prices)
-        gains[priced] = saturated.gains(self.items[priced], progress)
-        self._master.add_cut(saturated.value, gains)
+        self._master.add_cut(saturated.value, saturated.gains(self.items, progress))
         self.relaxation = self._master.solve()
         self.bound = min(self.bound, self.relaxation.bound)
         self.cuts += 1

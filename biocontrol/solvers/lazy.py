@@ -40,7 +40,7 @@ class LazyGains:
             self.refresh(stale)
             scores[stale] = self.bounds[stale] / prices[stale]
             contenders = contenders[scores[contenders] >= scores[stale].max()]
-            batch = min(2 * batch, 256)
+            batch = min(4 * batch, 1024)
         return None
 
     def take(self, position: int) -> int:

@@ -48,7 +48,7 @@ class Solution:
 
 
 def run(problem: Problem, options: Options, lookout: Lookout | None = None, progress: Progress = silent) -> Solution:
-    """Solve. `hotspot` and `random` go by `lookout`; without one, every item is its own site and appeals by its value."""
+    """Solve. `hotspot` and `random` go by `lookout`, or without one by each item's value alone."""
     started = time.perf_counter()
     objective = Counted(problem.objective)
     problem = Problem(objective, problem.shares)

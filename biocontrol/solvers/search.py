@@ -16,7 +16,7 @@ _HEAT = 0.05
 
 
 class Search:
-    """Moves among the items of `pool`. `prices` order the knapsacks; `favour` is how often an item is tried by force."""
+    """Moves among the items of `pool`. `prices` order the knapsacks; `favour` is how often an item is forced in."""
 
     def __init__(self, problem: Problem, pool: np.ndarray, prices: np.ndarray, favour: np.ndarray, seed: int) -> None:
         self._problem, self._pool, self._prices = problem, pool, prices

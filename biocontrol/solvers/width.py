@@ -29,9 +29,13 @@ def gamma(beta: float, constraints: int) -> float:
     return max(1.0, beta * math.log(constraints))
 
 
-def relaxed_dual_packing(problem: Problem, beta: float, progress: Progress = silent) -> Iterator[Pick]:
+def relaxed_picks(problem: Problem, beta: float, progress: Progress = silent) -> list[Pick]:
+    """Algorithm 1 with the gamma and epsilon that follow from beta."""
+    return list(relaxed_dual_packing(problem, gamma(beta, problem.constraints), math.sqrt(1 / beta), progress))
+
+
+def relaxed_dual_packing(problem: Problem, width: float, epsilon: float, progress: Progress = silent) -> Iterator[Pick]:
     """Algorithm 1, pick by pick."""
-    width, epsilon = gamma(beta, problem.constraints), math.sqrt(1 / beta)
     items = problem.useful
     shares = problem.shares[items]
     lazy = LazyGains(problem.objective.select(), items, problem.objective.singles()[items], exact=True)
@@ -84,6 +88,6 @@ def width(
     problem: Problem, beta: float, lambda_: float | None, roundings: int, seed: int, progress: Progress = silent
 ) -> tuple[list[int], float]:
     """Algorithms 1 and 2: the plan and the lambda that made it. Without a `lambda_`, a sweep finds the best."""
-    relaxed = [pick.item for pick in relaxed_dual_packing(problem, beta, part(progress, 0, 0.7))]
+    relaxed = [pick.item for pick in relaxed_picks(problem, beta, part(progress, 0, 0.7))]
     lambdas = lambda_sweep(problem, beta) if lambda_ is None else np.array([lambda_])
     return thin(problem, relaxed, lambdas, roundings, seed, part(progress, 0.7, 1))

@@ -4,11 +4,13 @@ import base64
 import itertools
 import json
 import zlib
+from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from streamlit.testing.v1 import AppTest
 
 from biocontrol import landscape
 from biocontrol.errors import InputError
@@ -79,7 +81,7 @@ def test_numpy_numbers_serve_as_years_and_patches():
     movie = Movie(np.array([2025, 2027]), [Panel("", frames, frames, markers=markers)], "", np.int64(2025))
     details = json.loads(unpacked(web.movie_scene(movie)["details"]))
     assert details["panels"][0]["pins"][0]["text"] == "Release in 2027"
-    assert details["standings"] == ["Record, to 2025", "Forecast"]
+    assert details["standings"] == ["Record to 2025", "Forecast"]
     assert [symbol["name"] for symbol in details["symbols"]] == ["Healthy hemlock", "Infested", "Release"]
 
 
@@ -134,3 +136,9 @@ def test_seven_groups_on_one_patch_are_all_different_and_apart():
 def test_what_cannot_be_drawn_is_refused_with_its_cause(attempt, message):
     with pytest.raises(InputError, match=message):
         attempt()
+
+
+def test_a_page_with_maps_runs_without_a_browser():
+    page = AppTest.from_file(Path(__file__).with_name("gallery.py"), default_timeout=60).run()
+    assert not page.exception
+    assert page.selectbox[0].value == 2051

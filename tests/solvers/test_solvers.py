@@ -15,7 +15,7 @@ from biocontrol.solvers.knapsack import pack
 from biocontrol.solvers.problem import Problem
 from biocontrol.solvers.ranked import Lookout, down_the_list
 from biocontrol.solvers.run import SOLVERS, Options, maximise, run
-from biocontrol.solvers.width import alter, gamma, relaxed_dual_packing, thin
+from biocontrol.solvers.width import alter, gamma, relaxed_picks, thin
 from tests.solvers.instances import awkward_problems, cascade_problem, coverage, optimum
 
 
@@ -53,7 +53,7 @@ def test_algorithm_1_is_the_printed_one(seed):
             break
         chosen.append(item)
         y = y * (1 + math.sqrt(1 / beta)) ** problem.shares[item]
-    picks = list(relaxed_dual_packing(problem, beta))
+    picks = relaxed_picks(problem, beta)
     assert [pick.item for pick in picks] == chosen
     assert picks[-1].prices == pytest.approx(y / y.sum())
 
@@ -82,7 +82,7 @@ def test_three_halves_do_not_escape_algorithm_2():
 @pytest.mark.parametrize("seed", range(5))
 def test_skipping_roundings_loses_nothing(seed):
     problem = cascade_problem(seed, size=12)
-    relaxed = np.array([pick.item for pick in relaxed_dual_packing(problem, 7)])
+    relaxed = np.array([pick.item for pick in relaxed_picks(problem, 7)])
     draws = np.random.default_rng(3).random((200, len(relaxed)))
     every = [relaxed[row] for value in (2, 5) for row in alter(problem.shares[relaxed], draws < 1 / value)]
     plan, _ = thin(problem, list(relaxed), np.array([2, 5]), 200, 3)

@@ -7,28 +7,28 @@ const BORDERS = new Path2D(SHARED.borders);
 const COUNTIES = new Path2D(SHARED.counties);
 const SEA = new Path2D(`M-2e4 -2e4H2e4V2e4H-2e4Z${SHARED.land}`);
 const TOWNS_FROM_CELL_PX = 14;
-const PLACES = [...SHARED.cities, ...SHARED.towns];
 const GRID = new Path2D(SHARED.cells.map((cell) => `M${cell.join(" ")}Z`).join(""));
 
 /** Draw one panel. `view` has its rectangle, its pixels per km, and `project` from km to pixels in the panel. */
-export function drawBackdrop(context, view, { theme, outline, font, textScale, taken }) {
+export function drawBackdrop(context, view, { theme, outline, bounds, font, textScale, taken }) {
   context.save();
   context.translate(view.x, view.y);
   context.beginPath();
   context.rect(0, 0, view.width, view.height);
   context.clip();
   context.lineJoin = context.lineCap = "round";
-  drawOutlines(context, view, theme, outline);
+  drawOutlines(context, view, theme, outline, textScale);
   context.font = `600 ${11.5 * textScale}px ${font}`;
   context.textBaseline = "middle";
-  drawCities(context, view, theme, textScale, [...taken, drawScaleBar(context, view, theme, textScale)]);
+  const places = view.scale * SHARED.cellKm > TOWNS_FROM_CELL_PX * textScale ? withTowns(bounds) : SHARED.cities;
+  drawCities(context, view, places, theme, textScale, [...taken, drawScaleBar(context, view, theme, textScale)]);
   context.restore();
 }
 
-function drawOutlines(context, view, theme, outline) {
+function drawOutlines(context, view, theme, outline, textScale) {
   const stroke = (path, colour, pixels, opacity = 1) => {
     if (opacity <= 0) return;
-    Object.assign(context, { strokeStyle: colour, lineWidth: pixels / view.scale, globalAlpha: opacity });
+    Object.assign(context, { strokeStyle: colour, lineWidth: (pixels * textScale) / view.scale, globalAlpha: opacity });
     context.stroke(path);
     context.globalAlpha = 1;
   };
@@ -66,20 +66,26 @@ function fadeEdges(context, theme) {
 }
 
 function drawLabel(context, text, x, y, theme) {
-  Object.assign(context, { strokeStyle: theme.land, lineWidth: 3, globalAlpha: 0.8, fillStyle: theme.text });
+  Object.assign(context, { strokeStyle: theme.land, lineWidth: 3, globalAlpha: 0.85, fillStyle: theme.text });
   context.strokeText(text, x, y);
   context.globalAlpha = 1;
   context.fillText(text, x, y);
 }
 
+/** The cities, then the towns, those within the bounds first. */
+function withTowns([left, top, right, bottom]) {
+  const within = ({ x, y }) => x > left && x < right && y > top && y < bottom;
+  return [...SHARED.cities, ...SHARED.towns.filter(within), ...SHARED.towns.filter((town) => !within(town))];
+}
+
 /** Name the most important cities in view that have room, clear of the boxes already `taken`. */
-function drawCities(context, view, theme, textScale, taken) {
+function drawCities(context, view, places, theme, textScale, taken) {
   const cellPx = view.scale * SHARED.cellKm;
   const [half, gap] = [7 * textScale, Math.max(14 * textScale, cellPx * 0.6)];
   let wanted = clamp((view.width * view.height) / (24000 * textScale ** 2), 5, 22);
   const names = new Map();
   const meets = (a, b, room) => a[0] < b[2] + room && b[0] < a[2] + room && a[1] < b[3] + room && b[1] < a[3] + room;
-  for (const city of cellPx > TOWNS_FROM_CELL_PX * textScale ? PLACES : SHARED.cities) {
+  for (const city of places) {
     const [x, y] = view.project([city.x, city.y]);
     if (x < half || x > view.width - half || y < half || y > view.height - half) continue;
     const width = context.measureText(city.name).width + half;

@@ -1,4 +1,5 @@
 // What the player and the still map share: the frame, theme, legend, tooltip, zoom buttons and life cycle.
+import { loadEngine } from "./engine.js";
 import { CENTRES, Pins, symbolShape } from "./pins.js";
 import { Stage } from "./stage.js";
 import { make, makeSvg, unpack } from "./support.js";
@@ -6,25 +7,6 @@ import { make, makeSvg, unpack } from "./support.js";
 const SHORTEST_PX = 380;
 const PAGE_HEADER_PX = 84;
 const CLICK_SLACK_PX = 5;
-const NO_WEBGL =
-  "This browser cannot draw the map, because WebGL is missing or turned off. Turn on graphics acceleration in the " +
-  "browser's settings, or use a recent Chrome, Edge, Firefox or Safari. Tables, charts and downloaded pictures still work.";
-
-let deckLoading;
-
-function loadDeck(url) {
-  deckLoading ??= new Promise((resolve, reject) => {
-    const probe = document.createElement("canvas").getContext("webgl2");
-    if (!probe) throw new Error(NO_WEBGL);
-    probe.getExtension("WEBGL_lose_context")?.loseContext();
-    const onerror = () => {
-      deckLoading = undefined;
-      reject(new Error("The map could not be loaded. Check that Biocontrol is still running, then reload the page."));
-    };
-    document.head.append(Object.assign(document.createElement("script"), { src: url, onload: resolve, onerror }));
-  });
-  return deckLoading;
-}
 
 /** Subclasses define `show`, for a new scene or theme, and `describe`, the tooltip's lines for a patch. */
 export class Shell {
@@ -102,10 +84,11 @@ export class Shell {
 
   async ensureDeck() {
     try {
-      await loadDeck(this.options.deckUrl);
+      const { PatchLayer, inSoftware } = await loadEngine(this.options.deckUrl);
       if (this.stage.deck || !this.visible || !this.scene || this.leaving.signal.aborted) return;
       this.fitHeight();
-      this.stage.start();
+      // Smoothing the edges would halve a movie's frame rate in software.
+      this.stage.start(PatchLayer, !(inSoftware && this.scene.kind === "movie"));
       this.stage.arrange();
     } catch (error) {
       this.fail(error.message);

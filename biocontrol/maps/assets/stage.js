@@ -14,7 +14,8 @@ export class Stage {
     this.backdrop = element.querySelector(".bc-backdrop");
   }
 
-  start() {
+  start(PatchLayer, smooth) {
+    this.PatchLayer = PatchLayer;
     const parent = this.element.querySelector(".bc-deck");
     this.canvas = parent.appendChild(document.createElement("canvas"));
     this.canvas.addEventListener("webglcontextlost", (event) => {
@@ -24,7 +25,8 @@ export class Stage {
       parent,
       canvas: this.canvas,
       touchAction: "pan-y",
-      useDevicePixels: Math.min(devicePixelRatio, 2),
+      useDevicePixels: smooth,
+      deviceProps: { webgl: { antialias: smooth } },
       getCursor: ({ isDragging }) => (isDragging ? "grabbing" : "inherit"),
       onViewStateChange: ({ viewState: { target, zoom, zoomX } }) =>
         this.moveTo({ x: target[0], y: target[1], zoom: 2 ** (zoomX ?? zoom) / this.fitScale }),
@@ -114,7 +116,7 @@ export class Stage {
     const land = rgb(this.theme.land);
     const layers = this.panels.map(
       ({ colours }, place) =>
-        new deck.SolidPolygonLayer({
+        new this.PatchLayer({
           id: `panel${place}`,
           data: SHARED.cells,
           positionFormat: "XY",
@@ -154,7 +156,7 @@ export class Stage {
   }
 
   drawOverlay() {
-    const { element, backdrop, theme, outline, textScale } = this;
+    const { element, backdrop, theme, outline, bounds, textScale } = this;
     backdrop.width = Math.round(element.clientWidth * devicePixelRatio);
     backdrop.height = Math.round(element.clientHeight * devicePixelRatio);
     const context = backdrop.getContext("2d");
@@ -170,7 +172,7 @@ export class Stage {
     taken.push([offsetLeft - this.views.at(-1).x, offsetTop - this.views.at(-1).y, Infinity, Infinity]);
     for (const view of this.views) {
       context.clearRect(view.x, view.y, view.width, view.height);
-      drawBackdrop(context, view, { theme, outline, font, textScale, taken });
+      drawBackdrop(context, view, { theme, outline, bounds, font, textScale, taken });
     }
   }
 

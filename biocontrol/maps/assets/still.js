@@ -8,6 +8,11 @@ export class Still extends Shell {
     this.clicks = [];
   }
 
+  update(options) {
+    this.clicks = this.clicks.filter(([number]) => number > options.lastClick);
+    return super.update(options);
+  }
+
   show() {
     const { scene, bytes, panels } = this;
     const noData = rgb(this.stage.theme.no_data);
@@ -35,7 +40,7 @@ export class Still extends Shell {
     if (!clickable) return;
     const number = Math.max(lastClick, this.memory.lastClick ?? 0) + 1;
     this.memory.lastClick = number;
-    this.clicks = [...this.clicks.filter(([earlier]) => earlier > lastClick), [number, patch]];
+    this.clicks = [...this.clicks, [number, patch]];
     sendClicks(this.clicks);
   }
 }

@@ -1,0 +1,3 @@
+from biocontrol.cli import main
+
+main()

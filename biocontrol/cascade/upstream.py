@@ -1,0 +1,214 @@
+"""The gains of all releases at once, by following the spread backwards.
+
+When a cover grows, every release loses exactly the newly covered cells that it could reach. In one sample, a mask is
+read as 32 bytes, one for each of 32 newly covered patches: how many of that patch's new cells can be reached from
+here and now. Going back in time along the sample's few live edges fills in those bytes for every patch and step.
+The cost follows the size of the change, not the number of releases, and the results equal the forward sweep's.
+"""
+
+import numpy as np
+
+from biocontrol.cascade import cache
+from biocontrol.cascade.futures import Futures
+from biocontrol.cascade.lanes import (
+    LANES,
+    MASK_BYTES,
+    WORDS,
+    count,
+    excess,
+    larger_bytes,
+    load,
+    lowest_bit,
+    occupied,
+    store,
+    weigh_bytes,
+    zeros,
+)
+from biocontrol.compute import kernel, parallel, pieces, threads
+from biocontrol.progress import Progress
+
+_DISTRICT_BITS = 5
+"""Live edges are listed by *district*, 32 consecutive target patches, so that those out of reach are skipped."""
+_MOST_LIVE_PER_MASK = 24
+"""Beyond this, the lists would be much larger than the masks, and forward sweeps are efficient anyway."""
+_ROWS_PER_TASK = 300
+
+
+def live_edges(futures: Futures) -> cache.Arrays:
+    """`ends[live, 2]`, and `start[layer, lane, district]` into it. Empty if the masks are too full to be worth it."""
+
+    def make() -> cache.Arrays:
+        sizes = _layer_sizes(futures.edge_start[:: futures.size].copy(), futures.edge_mask)
+        if sizes.sum() > min(_MOST_LIVE_PER_MASK * len(futures.edge_mask), 2**32 - 1):
+            return {}
+        offsets = np.append(0, np.cumsum(sizes))
+        start = np.zeros((len(sizes), LANES, ((futures.size - 1) >> _DISTRICT_BITS) + 2), np.uint32)
+        ends = np.empty((offsets[-1], 2), np.uint16 if futures.size <= 2**16 else np.uint32)
+
+        def list_layer(layer: int) -> None:
+            _list_layer(futures.graph, layer, offsets[layer], sizes[layer], start[layer], ends)
+
+        parallel(list_layer, range(len(sizes)))
+        return {"start": start, "ends": ends}
+
+    return cache.memory.get(("live edges", futures.key), make)
+
+
+def reached_between(
+    futures: Futures, weights: np.ndarray, low: np.ndarray, high: np.ndarray, steps: np.ndarray, progress: Progress
+) -> np.ndarray:
+    """float[len(steps), n]: the weighted cells between two covers' depths that each release reaches, over all samples.
+
+    `steps` are the release steps, in rising order.
+    """
+    live = live_edges(futures)
+    edges = live["start"], live["ends"]
+    tasks = []
+    for block in range(futures.blocks):
+        patches = _changed(low, high, weights, block)
+        parts = max(-(-threads() // futures.blocks), len(patches) // _ROWS_PER_TASK)
+        tasks += [(block, patches, lanes) for lanes in pieces(LANES, parts)]
+
+    def play(task: tuple[int, np.ndarray, slice]) -> np.ndarray:
+        block, patches, lanes = task
+        return _follow_back(futures.graph, edges, weights, low, high, block, patches, lanes.start, lanes.stop, steps)
+
+    return np.sum(parallel(play, tasks, progress, "Rating every site"), axis=0)
+
+
+@kernel
+def _changed(low: np.ndarray, high: np.ndarray, weights: np.ndarray, block: int) -> np.ndarray:
+    patches, found = np.empty(len(weights), np.uint32), 0
+    for patch in range(len(weights)):
+        row = block * len(weights) + patch
+        patches[found] = patch
+        found += weights[patch] > 0 and excess(high, row, low, row) > 0
+    return patches[:found]
+
+
+@kernel
+def _layer_sizes(layer_start: np.ndarray, edge_mask: np.ndarray) -> np.ndarray:
+    sizes = np.zeros(len(layer_start) - 1, np.int64)
+    for layer in range(len(sizes)):
+        for edge in range(layer_start[layer], layer_start[layer + 1]):
+            sizes[layer] += count(load(edge_mask, edge))
+    return sizes
+
+
+@kernel
+def _list_layer(graph: tuple, layer: int, offset: int, live: int, start: np.ndarray, ends: np.ndarray) -> None:
+    """A counting sort of one layer's set bits, by lane and then by district."""
+    size, _, _, _, edge_start, edge_target, edge_mask, _, _ = graph
+    lanes, sources, targets = np.empty(live, np.uint8), np.empty(live, np.uint32), np.empty(live, np.uint32)
+    found = np.uint64(0)
+    for source in range(size):
+        for edge in range(edge_start[layer * size + source], edge_start[layer * size + source + 1]):
+            for word in range(WORDS):
+                bits = edge_mask[edge, word]
+                while bits:
+                    lanes[found], sources[found], targets[found] = (
+                        64 * word + lowest_bit(bits),
+                        source,
+                        edge_target[edge],
+                    )
+                    bits &= bits - np.uint64(1)
+                    found += np.uint64(1)
+    for position in range(found):
+        start[lanes[position], (targets[position] >> _DISTRICT_BITS) + 1] += np.uint32(1)
+    total = offset
+    for lane in range(LANES):
+        for district in range(start.shape[1]):
+            total += start[lane, district]
+            start[lane, district] = total
+    cursor = start.copy()
+    for position in range(found):
+        place = cursor[lanes[position], targets[position] >> _DISTRICT_BITS]
+        cursor[lanes[position], targets[position] >> _DISTRICT_BITS] = place + np.uint32(1)
+        ends[place, 0], ends[place, 1] = sources[position], targets[position]
+
+
+@kernel
+def _follow_back(
+    graph: tuple,
+    live: tuple,
+    weights: np.ndarray,
+    low: np.ndarray,
+    high: np.ndarray,
+    block: int,
+    patches: np.ndarray,
+    first_lane: int,
+    last_lane: int,
+    steps: np.ndarray,
+) -> np.ndarray:
+    size, first_step, end, seedable = graph[:4]
+    start, ends = live
+    first_layer = block * (end - first_step) - first_step
+    layers = slice(first_layer + first_step, first_layer + end)
+    capacity = 1 + np.int64((start[layers, :, -1] - start[layers, :, 0]).max())
+    reached = np.zeros((len(steps), size))
+
+    state, leaving, sources = zeros(size), zeros(capacity), np.empty(capacity, np.uint32)
+    nothing, state_bytes = load(state, 0), state.view(np.uint8)
+    touched, is_touched = np.empty(size + 1, np.uint32), np.zeros(size, np.bool_)
+    districts, is_open = np.empty(start.shape[2], np.uint32), np.zeros(start.shape[2], np.bool_)
+    goals, floors, ceilings = np.empty((3, len(patches) + 1), np.int32)
+    goal_weights = np.zeros(MASK_BYTES)
+
+    for lane in range(first_lane, last_lane):
+        n_goals = 0
+        for patch in patches:
+            row = np.uint64(block * size + patch)
+            goals[n_goals], floors[n_goals], ceilings[n_goals] = patch, low[row, lane], high[row, lane]
+            n_goals += high[row, lane] > low[row, lane]
+
+        for first in range(0, n_goals, MASK_BYTES):
+            width = min(MASK_BYTES, n_goals - first)
+            n_touched = n_districts = 0
+            for byte in range(width):
+                patch = np.uint32(goals[first + byte])
+                goal_weights[byte] = weights[patch]
+                touched[byte], is_touched[patch] = patch, True
+            n_listed, n_touched = 0, width
+            release = len(steps) - 1
+
+            for step in range(end - 1 - floors[first : first + width].min(), steps[0] - 1, -1):
+                while n_listed < n_touched:
+                    district = touched[n_listed] >> np.uint32(_DISTRICT_BITS)
+                    districts[np.uint64(n_districts)] = district
+                    n_districts += not is_open[district]
+                    is_open[district] = True
+                    n_listed += 1
+
+                offsets, n_leaving = start[first_layer + step, lane], 0
+                for position in range(np.uint64(n_districts)):
+                    district = districts[position]
+                    for edge in range(np.uint64(offsets[district]), np.uint64(offsets[district + np.uint64(1)])):
+                        ahead = load(state, ends[edge, 1])
+                        store(leaving, n_leaving, ahead)
+                        sources[np.uint64(n_leaving)] = ends[edge, 0]
+                        n_leaving += occupied(ahead)
+                for position in range(np.uint64(n_leaving)):
+                    patch = sources[position]
+                    store(state, patch, larger_bytes(load(state, patch), load(leaving, position)))
+                    touched[np.uint64(n_touched)] = patch
+                    n_touched += not is_touched[patch]
+                    is_touched[patch] = True
+                for byte in range(np.uint64(width)):
+                    goal = np.uint64(first) + byte
+                    state_bytes[np.uint32(goals[goal]), byte] = max(0, min(end - step, ceilings[goal]) - floors[goal])
+
+                while steps[release] > step:
+                    release -= 1
+                if steps[release] == step:
+                    row = np.uint64((first_layer + step) * size)
+                    for position in range(np.uint64(n_touched)):
+                        patch = touched[position]
+                        holds = np.int64(seedable[row + patch, np.uint64(lane >> 6)] >> np.uint64(lane & 63)) & 1
+                        reached[np.uint64(release), patch] += holds * weigh_bytes(load(state, patch), goal_weights)
+
+            for position in range(np.uint64(n_touched)):
+                store(state, touched[position], nothing)
+                is_touched[touched[position]] = False
+            for position in range(np.uint64(n_districts)):
+                is_open[districts[position]] = False
+    return reached

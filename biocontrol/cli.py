@@ -1,0 +1,226 @@
+"""The command line. Heavy modules are imported by the commands that need them, so that `--help` is instant."""
+
+import json
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import biocontrol
+from biocontrol.errors import InputError, TimedOut
+from biocontrol.paths import DATA
+from biocontrol.storage import write_file
+
+if TYPE_CHECKING:
+    from biocontrol import Plan, Scenario
+
+BAD_INPUT, TIMED_OUT, INTERRUPTED = 2, 3, 130
+FOLDER = click.Path(path_type=Path)
+
+
+def tell(text: str) -> None:
+    click.echo(text, err=True)
+
+
+class Ticker:
+    """Progress on standard error: a line for each new stage."""
+
+    def __init__(self) -> None:
+        self._told: set[str] = set()
+
+    def __call__(self, fraction: float, message: str) -> None:
+        if message and message not in self._told:
+            self._told.add(message)
+            tell(f"{fraction:4.0%} {message}")
+
+
+def scenario_options(command: Callable[..., None]) -> Callable[..., None]:
+    for option in (
+        click.option("--json", "as_json", is_flag=True, help="Print one JSON object."),
+        click.option("--samples", type=int, help="How many futures to simulate."),
+        click.option("--seed", type=int, help="The same seed gives the same result."),
+        click.argument("source", metavar="[SCENARIO]", default="paper"),
+    ):
+        command = option(command)
+    return command
+
+
+def load(source: str, seed: int | None, samples: int | None, **solver: Any) -> "Scenario":
+    def given(**settings: Any) -> dict[str, Any]:
+        return {key: value for key, value in settings.items() if value is not None}
+
+    scenario = biocontrol.load_scenario(source, report=tell)
+    return scenario.replace(sampling=given(seed=seed, samples=samples), solver=given(**solver))
+
+
+def load_plan(path: Path, scenario: "Scenario") -> tuple[tuple[str, int], ...]:
+    from biocontrol.files.inputs import read_plan
+    from biocontrol.files.reading import Upload
+
+    reading = read_plan(Upload.from_path(path), scenario)
+    if reading.used < reading.rows or reading.doubts:
+        tell(f"{path.name}: {reading.summary()}")
+    return reading.value
+
+
+def show(plan: "Plan", as_json: bool) -> None:
+    from biocontrol.files import summary
+
+    for warning in plan.warnings:
+        tell(f"Warning: {warning}")
+    click.echo(json.dumps(summary.plan_json(plan)) if as_json else summary.plan_text(plan))
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="biocontrol")
+def cli() -> None:
+    """Where and when to release predators of the hemlock woolly adelgid.
+
+    SCENARIO is a preset (paper, the default; forecast; cautious) or a TOML file.
+    """
+
+
+@cli.command()
+@click.option("--port", type=click.IntRange(1, 65535), help="By default 8501, or the next free one.")
+@click.option("--host", default="127.0.0.1", show_default=True, help="0.0.0.0 serves your network, with no login.")
+@click.option("--no-browser", is_flag=True, help="Do not open a browser.")
+def app(port: int | None, host: str, no_browser: bool) -> None:
+    """Open the dashboard."""
+    from biocontrol.dashboard.server import serve
+
+    serve(host, port, open_browser=not no_browser)
+
+
+@cli.command()
+@scenario_options
+@click.option("--solver", "name", help="best (default), width, greedy, enumerative, continuous, hotspot or random.")
+@click.option("--beta", type=float, help="For width: how far the budgets are widened.")
+@click.option("--lambda", "lambda_", type=float, help="For width: keep each site with chance 1/lambda. Default: sweep.")
+@click.option("--effort", help="For best and for --certify: quick, normal (default) or high.")
+@click.option("--rate", type=int, help="For continuous: draw n^1, n^3 or n^5 sets for each gradient.")
+@click.option("--time-limit", "time_limit_s", type=float, help="For continuous: seconds before it gives up.")
+@click.option("--certify/--no-certify", default=None, help="Tighten the upper bound. Default: for best only.")
+@click.option("--out", type=FOLDER, help="A folder for plan.csv and scenario.toml.")
+def solve(
+    source: str,
+    seed: int | None,
+    samples: int | None,
+    as_json: bool,
+    certify: bool | None,
+    out: Path | None,
+    **solver: Any,
+) -> None:
+    """Find a plan within the budgets."""
+    from biocontrol.files.exports import plan_csv
+    from biocontrol.files.scenario_file import scenario_toml
+
+    scenario = load(source, seed, samples, **solver)
+    try:
+        plan = biocontrol.solve(scenario, progress=Ticker())
+    except TimedOut:
+        if as_json:
+            click.echo(json.dumps({"solver": scenario.solver.name, "timed_out": True}))
+        raise
+    if scenario.solver.name == "best" if certify is None else certify:
+        plan = biocontrol.certify(plan, progress=Ticker())
+    show(plan, as_json)
+    if out:
+        write_file(out / "plan.csv", plan_csv(plan))
+        write_file(out / "scenario.toml", scenario_toml(scenario))
+
+
+@cli.command()
+@click.argument("plan", type=FOLDER)
+@scenario_options
+def evaluate(plan: Path, source: str, seed: int | None, samples: int | None, as_json: bool) -> None:
+    """Score the releases in the file PLAN, even if they break a budget."""
+    scenario = load(source, seed, samples)
+    show(biocontrol.evaluate(load_plan(plan, scenario), scenario, progress=Ticker()), as_json)
+
+
+@cli.command()
+@scenario_options
+@click.option("--plan", type=FOLDER, help="Releases to make. Default: none.")
+@click.option("--out", type=FOLDER, required=True, help="A folder for occupancy.csv.")
+def simulate(source: str, seed: int | None, samples: int | None, as_json: bool, plan: Path | None, out: Path) -> None:
+    """Write the chance of pest and predator for every patch and year."""
+    from biocontrol.files.exports import csv_text
+
+    scenario = load(source, seed, samples)
+    occupancy = biocontrol.simulate(scenario, load_plan(plan, scenario) if plan else (), progress=Ticker())
+    path = out / "occupancy.csv"
+    write_file(path, csv_text(occupancy.table().round({"prey": 12, "predator": 12})))
+    written = {"patches": occupancy.prey.shape[1], "years": occupancy.years, "occupancy": str(path)}
+    click.echo(json.dumps(written) if as_json else f"Wrote {path}")
+
+
+@cli.command()
+@click.argument("name")
+@click.option("--full", is_flag=True, help="The full version, which takes minutes, instead of the quick one.")
+@click.option("--out", type=FOLDER, help="A folder for the results. An interrupted run resumes from it.")
+def experiment(name: str, full: bool, out: Path | None) -> None:
+    """Rerun the paper's experiments. NAME is figure3, figure5, figure7, figure8, figure9, lambda or all."""
+    from biocontrol.planning.experiments.designs import DESIGNS
+    from biocontrol.planning.experiments.findings import finding, means
+    from biocontrol.planning.experiments.running import run_experiment
+
+    if name != "all" and name not in DESIGNS:
+        raise InputError(f"There is no experiment {name!r}. Choose one of {', '.join(DESIGNS)} or all.")
+    for chosen in DESIGNS if name == "all" else [name]:
+        results = run_experiment(chosen, full=full, out=out, progress=Ticker())
+        click.echo(f"{DESIGNS[chosen].title}\n{means(results).round(3).to_string(index=False, na_rep='-')}")
+        click.echo(f"The paper: {DESIGNS[chosen].paper_reports}\nHere: {finding(results)}\n")
+
+
+@cli.command()
+@click.argument("sources", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("--out", type=FOLDER, default=DATA, help="Default: the project's data folder.")
+def build(sources: Path, out: Path) -> None:
+    """Rebuild the grid from the folder of source data."""
+    try:
+        from biocontrol.landscape.build import build as build_grid
+
+        build_grid(sources, out)
+    except ModuleNotFoundError as error:
+        raise InputError(
+            f'Building needs {error.name}. In the project\'s folder, run: pip install ".[rebuild]"'
+        ) from None
+
+
+@cli.command()
+@click.option("--out", type=FOLDER, default=DATA, help="Default: the project's data folder.")
+def fit(out: Path) -> None:
+    """Refit the pest's spread to the county record, and test it."""
+    from biocontrol.ecology.fitting import fit as fit_spread
+
+    fit_spread(out, Ticker())
+
+
+@cli.command()
+def derive() -> None:
+    """After a fit: measure the predator's speed again, and solve the plan on the first page."""
+    from biocontrol import landscape
+    from biocontrol.ecology.predator import calibrate
+    from biocontrol.planning.opening import write_opening
+
+    calibrate(landscape.load(), DATA)
+    write_opening(DATA)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # A redirected Windows console cannot write every character.
+    try:
+        cli(arguments, prog_name="biocontrol", standalone_mode=False)
+    except click.ClickException as error:
+        error.show()
+        sys.exit(error.exit_code)
+    except (InputError, TimedOut) as error:
+        tell(f"Error: {error}")
+        sys.exit(BAD_INPUT if isinstance(error, InputError) else TIMED_OUT)
+    except click.Abort:
+        tell("Stopped.")
+        sys.exit(INTERRUPTED)

@@ -1,0 +1,65 @@
+"""What a release costs in beetles and in volunteers' travel."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from biocontrol.ecology.parameter import Parameter
+from biocontrol.ecology.predator import establishment
+from biocontrol.landscape import Landscape
+
+BASE_EFFORT_KM = 30.0
+BEETLES_PER_RELEASE = 1500.0
+DOLLARS_PER_BEETLE = 2.5
+DOLLARS_PER_KM = 0.0
+BUDGET_PERCENT = 0.1
+
+
+def beetles(landscape: Landscape, typical: float, *, certain: bool) -> np.ndarray:
+    """[n] The paper buys `certain` establishment with more beetles on poorer patches: `typical` on the median one.
+
+    Where a release may fail instead, a poor patch already pays by failing, so every release costs the same.
+    """
+    chance = establishment(landscape)
+    return np.round(typical * np.median(chance) / chance) if certain else np.full(landscape.size, float(typical))
+
+
+def effort_km(landscape: Landscape, offices: Sequence[tuple[float, float]] = ()) -> np.ndarray:
+    """[n] The distance to the nearest office (lon, lat), or without any to the nearest city, plus the base effort."""
+    if not offices:
+        return landscape.patches["city_km"].to_numpy() + BASE_EFFORT_KM
+    nearest = np.full(landscape.size, np.inf)
+    for lon, lat in offices:
+        nearest = np.minimum(nearest, landscape.distance_km(lon, lat))
+    return np.round(nearest, 1) + BASE_EFFORT_KM
+
+
+def parameters(landscape: Landscape) -> list[Parameter]:
+    """The parameters of costs and budgets, with their standing."""
+    ratio = effort_km(landscape).sum() / beetles(landscape, BEETLES_PER_RELEASE, certain=True).sum() * 1000
+    prices = "Portland Press Herald, 13 June 2023 and 1 July 2024"
+    return [
+        Parameter(
+            "Volunteer effort of a release",
+            f"km to a city of 100,000, plus {BASE_EFFORT_KM:.0f}",
+            "paper",
+            "Straight-line distance, one way.",
+        ),
+        Parameter(
+            "Beetles in a release",
+            f"{BEETLES_PER_RELEASE:,.0f} on the median patch",
+            "source",
+            f"Maine land trusts release 1,000 to 2,000 ({prices}). As in the paper, the number is inversely "
+            "proportional to establishment.",
+        ),
+        Parameter("Price of a beetle", f"${DOLLARS_PER_BEETLE:.2f}", "source", f"$2 to $2.75 ({prices})."),
+        Parameter(
+            "Price of a volunteer km", f"${DOLLARS_PER_KM:.2f}", "assumed", "Volunteers travel at their own cost."
+        ),
+        Parameter(
+            "Budget of each release year",
+            f"{BUDGET_PERCENT}% of the cost of releasing on every patch",
+            "paper",
+            f"The two budgets stand at {ratio:.0f} km per 1,000 beetles. The paper's ratio of 37.5 is in its own units.",
+        ),
+    ]

@@ -1,0 +1,42 @@
+"""Settings as a short text for a page address."""
+
+import base64
+import json
+import zlib
+
+from biocontrol.errors import InputError
+from biocontrol.files.inputs import KINDS
+from biocontrol.files.versions import FORMAT, check_format
+from biocontrol.planning.scenario import Scenario
+from biocontrol.planning.study import Study
+
+LONGEST = 6000
+"""Characters. Browsers and mail programs cut longer addresses."""
+_MOST_UNPACKED = 2**20
+_PRIVATE = ("surveys", "offices")
+
+
+def encode(scenario: Scenario) -> tuple[str, list[str]]:
+    """The text, and what it leaves out. Surveys and offices never travel in an address."""
+    tables, left_out = scenario.to_dict(), []
+    for kind in _PRIVATE:
+        table, key = KINDS[kind].setting.split(".")
+        if tables[table].pop(key):
+            left_out.append(KINDS[kind].label.lower())
+    packed = zlib.compress(json.dumps({"format": FORMAT, **tables}, separators=(",", ":")).encode(), 9)
+    text = base64.urlsafe_b64encode(packed).decode().rstrip("=")
+    if len(text) > LONGEST:
+        raise InputError("These settings hold too much data for a link. Share the project file instead.")
+    return text, left_out
+
+
+def decode(text: str) -> Scenario:
+    try:
+        tables = json.loads(zlib.decompressobj().decompress(base64.urlsafe_b64decode(text + "=="), _MOST_UNPACKED))
+        version = tables.pop("format")
+    except (ValueError, zlib.error, KeyError, AttributeError, TypeError, RecursionError):
+        raise InputError("The link is damaged, perhaps cut short by a mail program. Ask for it again.") from None
+    check_format(version)
+    scenario = Scenario(**tables)
+    Study(scenario).check_names()
+    return scenario

@@ -1,0 +1,109 @@
+"""Scenarios as TOML files."""
+
+import os
+import tomllib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from biocontrol.errors import InputError
+from biocontrol.files.inputs import KINDS, applied, network_tables
+from biocontrol.files.reading import Upload
+from biocontrol.files.reading.formats.text import find_encoding
+from biocontrol.files.versions import FORMAT, check_format
+from biocontrol.planning.scenario import PRESETS, Scenario
+from biocontrol.planning.study import Study
+
+Report = Callable[[str], None]
+
+
+def load_scenario(source: str | os.PathLike[str] = "paper", *, report: Report = lambda _: None) -> Scenario:
+    """A preset by name, or a TOML file. `report` hears what was read and skipped of the files that it names."""
+    if source in PRESETS:
+        return Scenario.preset(str(source))
+    path = Path(source)
+    if not path.exists():
+        raise InputError(f"{path}: there is no such file or preset. Give a TOML file, or one of {', '.join(PRESETS)}.")
+    return read_scenario(Upload.from_path(path), path.parent, report)
+
+
+def read_scenario(upload: Upload, folder: Path | None = None, report: Report = lambda _: None) -> Scenario:
+    """Without a `folder`, as for a file uploaded to the app, the scenario may name no other files."""
+    try:
+        tables = tomllib.loads(find_encoding(upload.name, upload.content).text(upload.content))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        hint = " Write Windows paths with / or in 'single quotes'." if b"\\" in upload.content else ""
+        raise InputError(f"{upload.name} is not valid TOML: {error}. Correct that line.{hint}") from None
+    try:
+        scenario = _scenario(tables, folder, report)
+        Study(scenario).check_names()
+    except InputError as error:
+        raise InputError(f"{upload.name}: {error}") from None
+    return scenario
+
+
+def _scenario(tables: dict[str, Any], folder: Path | None, report: Report) -> Scenario:
+    def opened(key: str, path: Any) -> Upload:
+        if not isinstance(path, str) or "\0" in path:
+            raise InputError(f"{key} is {path!r}. Give a file's path in quotes.")
+        if folder is None:
+            raise InputError(
+                f"{key} names another file, which the app cannot reach. Remove it and upload that file here."
+            )
+        return Upload.from_path(folder / path.replace("\\", "/"))
+
+    check_format(tables.pop("format", FORMAT))
+    preset, files, network = tables.pop("preset", "paper"), tables.pop("files", {}), tables.get("network")
+    if not isinstance(files, dict):
+        raise InputError("files should be a table, written under the heading [files].")
+    if network is not None:
+        if isinstance(network, dict) and network.keys() & {"nodes", "edges"}:
+            for key in network.keys() - {"nodes", "edges"}:
+                raise InputError(f"There is no setting 'network.{key}'. Give network.nodes and network.edges.")
+            tables["network"] = network_tables(
+                *(opened(f"network.{key}", network.get(key)) for key in ("nodes", "edges"))
+            )
+        time = tables.get("time")
+        if not (isinstance(time, dict) and time.keys() >= {"end", "releases"}):
+            raise InputError("A network needs [time] with at least end and releases. Add them.")
+        scenario = Scenario(**tables | {"time": {"start": 0, "step": 1} | time})
+    else:
+        # A budget on a further resource is valid only once that resource's file is read.
+        awaited = files.get("costs") if isinstance(files.get("costs"), dict) else {}
+        prices = tables.get("costs", {})
+        if awaited and isinstance(prices, dict) and isinstance(extra := prices.get("extra", {}), dict):
+            tables["costs"] = prices | {"extra": {name: {} for name in awaited} | extra}
+        scenario = Scenario.preset(str(preset)).replace(**tables)
+
+    for kind, resource, entry in _file_entries(files):
+        key = f"files.{kind}{'.' if resource else ''}{resource}"
+        if scenario.network and kind not in ("required", "past_releases"):
+            raise InputError(f"{key} applies to the hemlock grid only. Remove it, or remove [network].")
+        path, column = (entry.get("path"), entry.get("column")) if isinstance(entry, dict) else (entry, None)
+        upload = opened(key, path)
+        found = KINDS[kind].read(upload, scenario, None if column is None else str(column))
+        report(f"{upload.name}: {found.summary()}")
+        scenario = applied(scenario, kind, found.value, resource)
+    return scenario
+
+
+def _file_entries(files: dict[str, Any]) -> list[tuple[str, str, Any]]:
+    """(kind, resource, path or {path, column}) of each file named."""
+    entries: list[tuple[str, str, Any]] = []
+    for kind, given in files.items():
+        if kind not in KINDS:
+            raise InputError(f"There is no setting 'files.{kind}'. Use one of: {', '.join(KINDS)}.")
+        if kind != "costs":
+            entries += [(kind, "", entry) for entry in (given if isinstance(given, list) else [given])]
+        elif isinstance(given, dict):
+            entries += [(kind, resource, entry) for resource, entry in given.items()]
+        else:
+            raise InputError('files.costs needs a name for each resource, as in costs = { hours = "hours.csv" }.')
+    return entries
+
+
+def scenario_toml(scenario: Scenario) -> str:
+    """Every setting and all data that files gave, so that the text stands alone."""
+    return tomli_w.dumps({"format": FORMAT, **scenario.to_dict()})

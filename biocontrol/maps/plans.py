@@ -1,0 +1,121 @@
+"""Scenarios and plans as maps."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from biocontrol.ecology.pest import RECORD_ENDS
+from biocontrol.landscape import PATCH_KM2
+from biocontrol.maps.content import Layer, Marker, MarkerKind, Movie, Panel
+from biocontrol.planning.measures import optimism, rounded
+from biocontrol.planning.occupancy import Occupancy, simulate
+from biocontrol.planning.plans import Plan
+from biocontrol.planning.scenario import Scenario
+from biocontrol.planning.study import Study
+
+
+def focus_of(scenario: Scenario) -> list[int] | None:
+    region = Study(scenario).region
+    return None if region.all() else np.flatnonzero(region).tolist()
+
+
+def markers(
+    scenario: Scenario,
+    releases: Iterable[tuple[str, int]],
+    kind: MarkerKind = "release",
+    group: str = "",
+    *,
+    numbered: bool = False,
+) -> list[Marker]:
+    study, releases = Study(scenario), list(releases)
+    patches = study.locate((patch for patch, _ in releases), "The plan")
+    return [
+        Marker(
+            int(patch),
+            release[1],
+            str(number) if numbered else "",
+            "required" if kind == "release" and tuple(release) in scenario.sites.required else kind,
+            group,
+        )
+        for number, (patch, release) in enumerate(zip(patches, releases, strict=True), 1)
+    ]
+
+
+def fixed_markers(scenario: Scenario) -> list[Marker]:
+    """The past releases and the forbidden patches."""
+    forbidden = [Marker(int(patch), kind="forbidden") for patch in Study(scenario).forbidden]
+    return [*forbidden, *markers(scenario, scenario.sites.past, "past")]
+
+
+def panel(title: str, occupancy: Occupancy, releases: Iterable[tuple[str, int]] = ()) -> Panel:
+    pins = [*fixed_markers(occupancy.scenario), *markers(occupancy.scenario, releases)]
+    return Panel(
+        title, occupancy.prey.astype(np.float32), occupancy.predator.astype(np.float32), occupancy.future, pins
+    )
+
+
+def movie(scenario: Scenario, panels: Sequence[Panel], description: str, captions: dict[int, str]) -> Movie:
+    years = list(scenario.time.years)
+    on_record = scenario.pest.model == "forecast" and years[0] <= RECORD_ENDS < years[-1]
+    return Movie(
+        years, panels, description, RECORD_ENDS if on_record else None, captions, focus_of(scenario), optimism(scenario)
+    )
+
+
+def plan_movie(plan: Plan) -> Movie:
+    """The invasion without the plan and with it, on fresh futures."""
+    scenario = plan.scenario
+    return story(scenario, plan.releases, simulate(scenario, fresh=True), simulate(scenario, plan, fresh=True))
+
+
+def story(scenario: Scenario, releases: Sequence[tuple[str, int]], without: Occupancy, with_plan: Occupancy) -> Movie:
+    """Two panels, with captions at the key years."""
+    study = Study(scenario)
+    years, counted = list(study.years), study.weights > 0
+    infested = (without.prey + without.predator)[:, counted].sum(axis=1) * PATCH_KM2
+    saved = (with_plan.predator - without.predator)[:, counted].sum(axis=1) * PATCH_KM2
+    whose = "the range" if counted.all() else "your area"
+
+    def reached(step: int) -> str:
+        share = infested[step] / (counted.sum() * PATCH_KM2)
+        return f"{rounded(infested[step], 2)} km², {share:.0%} of {whose}"
+
+    captions = {years[0]: "The adelgid is first found near Richmond, Virginia."} if years[0] == 1951 else {}
+    first, last = min(scenario.time.releases), max(scenario.time.releases)
+    for step, year in enumerate(years):
+        if step > 0 and year < first and (year - years[0]) % 20 == 0 and infested[step]:
+            captions[year] = f"By {year} the pest has reached {reached(step)}."
+        if scenario.pest.model == "forecast" and year - 2 <= RECORD_ENDS < year < first:
+            captions[year] = f"The county record ends. From here the model carries the pest on from {reached(step)}."
+    opening = sum(year == first for _, year in releases)
+    captions[first] = (
+        f"In {first} the first {opening} releases are made. The pest has reached {reached(years.index(first))}."
+    )
+    if last != first:
+        captions[last] = (
+            f"By {last} all {len(releases)} releases are made, and {rounded(saved[years.index(last)], 2)} km² are protected."
+        )
+    captions[years[-1]] = (
+        f"By {years[-1]} the pest has reached {reached(-1)}. The plan protects {rounded(saved[-1], 2)} km² of it."
+    )
+    panels = [panel("Without the plan", without), panel("With the plan", with_plan, releases)]
+    description = (
+        f"The pest from {years[0]} to {years[-1]}, without and with {len(releases)} releases. {captions[years[-1]]}"
+    )
+    return movie(scenario, panels, description, captions)
+
+
+def protection_layer(plan: Plan, more: Sequence[Marker] = ()) -> Layer:
+    """The numbered sites, on the chance that each patch is protected in the last year."""
+    scenario, end = plan.scenario, plan.scenario.time.end
+    return Layer(
+        f"Chance of being protected in {end}",
+        simulate(scenario, plan, fresh=True).predator[-1] * 100,
+        f"The plan's {len(plan.releases)} release sites, numbered as in the table, and how far protection reaches by {end}.",
+        "%",
+        "cool",
+        (0, 100),
+        markers=[*fixed_markers(scenario), *markers(scenario, plan.releases, numbered=True), *more],
+        focus=focus_of(scenario),
+        number_format=".0f",
+    )

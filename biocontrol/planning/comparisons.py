@@ -1,0 +1,80 @@
+"""The same scenario under other solvers and other budgets."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from biocontrol.errors import TimedOut
+from biocontrol.planning.checks import check, overspending
+from biocontrol.planning.measures import Area, advantage
+from biocontrol.planning.plans import Plan, evaluate, plan_of, run_solver
+from biocontrol.planning.scenario import Scenario
+from biocontrol.planning.study import Study
+from biocontrol.progress import Progress, part, share, silent
+
+BUDGET_FACTORS = (0.25, 0.5, 1.0, 1.5, 2.0, 3.0)
+BOTTLENECK_FACTOR = 1.5
+
+
+def trial(scenario: Scenario, progress: Progress = silent) -> Plan:
+    """`solve` without checks or bound, for what-ifs in which an empty plan is a fair answer."""
+    study = Study(scenario)
+    solution = run_solver(study, study.problem(study.futures(part(progress, 0, 0.1))), part(progress, 0.1, 0.9))
+    return plan_of(study, solution, part(progress, 0.9, 1))
+
+
+def quickly(scenario: Scenario) -> Scenario:
+    return scenario.replace(solver={"name": "best", "effort": "quick"})
+
+
+def compare_solvers(scenario: Scenario, solvers: Sequence[str], progress: Progress = silent) -> dict[str, Plan | None]:
+    """Each solver's plan, or None if it timed out. Rating the single sites, which they share, is in no one's time."""
+    study = Study(scenario)
+    check(study)
+    study.problem(study.futures(part(progress, 0, 0.05))).objective.singles(part(progress, 0.05, 0.05))
+    plans: dict[str, Plan | None] = {}
+    for index, name in enumerate(solvers):
+        stage = share(part(progress, 0.05, 1), index, len(solvers), f"Solving with {name}")
+        try:
+            plans[name] = trial(scenario.replace(solver={"name": name}), stage)
+        except TimedOut:
+            plans[name] = None
+    return plans
+
+
+def scaled(scenario: Scenario, factor: float, resources: Iterable[str]) -> Scenario:
+    budgets = Study(scenario).budgets
+    return scenario.replace(budgets={name: (budgets[name] * factor).tolist() for name in resources})
+
+
+@dataclass(frozen=True)
+class BudgetStudy:
+    """`curve`: the plan at each multiple of all budgets. `extra`: what more of one resource alone would add."""
+
+    curve: dict[float, Plan]
+    extra: dict[str, Area]
+
+    @property
+    def bottleneck(self) -> str | None:
+        """The resource of which more helps most, if that help is clearly more than noise."""
+        name, gain = max(self.extra.items(), key=lambda pair: pair[1].km2)
+        return name if gain.km2 > gain.margin_km2 else None
+
+
+def budget_study(scenario: Scenario, progress: Progress = silent) -> BudgetStudy:
+    """Solved at quick effort. Budgets too small for the required releases are left out."""
+    scenario = quickly(scenario)
+    check(Study(scenario))
+    cases: dict[float | str, Scenario] = {f: scaled(scenario, f, scenario.budgets) for f in BUDGET_FACTORS}
+    cases |= {name: scaled(scenario, BOTTLENECK_FACTOR, [name]) for name in scenario.budgets}
+    plans: dict[float | str, Plan] = {}
+    for index, (key, case) in enumerate(cases.items()):
+        if overspending(Study(case), Study(case).required):
+            continue
+        plans[key] = trial(case, share(progress, index, len(cases), "Solving for other budgets"))
+        smaller = plans.get(1.0 if isinstance(key, str) else max((f for f in BUDGET_FACTORS if f < key), default=0))
+        if smaller and smaller.value > plans[key].value:
+            plans[key] = evaluate(smaller, case)
+    return BudgetStudy(
+        {factor: plans[factor] for factor in BUDGET_FACTORS if factor in plans},
+        {name: advantage(plans[name], plans[1.0]) for name in scenario.budgets},
+    )

@@ -1,0 +1,1 @@
+"""The experiments of Bjorck et al., rerun on our grid."""

@@ -1,0 +1,18 @@
+"""When the pest is likely to arrive."""
+
+import numpy as np
+
+from biocontrol.cascade.network import NEVER
+from biocontrol.planning.scenario import Scenario
+from biocontrol.planning.study import Study
+
+
+def chance_by(scenario: Scenario, year: int) -> np.ndarray:
+    """[n] The chance that each patch is infested by a year of the run."""
+    return (Study(scenario).arrivals(fresh=True) <= scenario.time.years.index(year)).mean(axis=0)
+
+
+def arrival_years(scenario: Scenario) -> np.ndarray:
+    """[3, n] The years by which the pest has arrived in 10%, 50% and 90% of futures; NaN if not within the run."""
+    steps = np.quantile(Study(scenario).arrivals(fresh=True), [0.1, 0.5, 0.9], axis=0, method="inverted_cdf")
+    return np.where(steps == NEVER, np.nan, scenario.time.start + scenario.time.step * steps.astype(float))

@@ -1,0 +1,74 @@
+"""Regions of the hemlock grid, and the names of its patches."""
+
+import difflib
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from biocontrol.errors import InputError
+from biocontrol.landscape import Landscape
+from biocontrol.planning.sections import Region
+
+
+def region_mask(landscape: Landscape, region: Region) -> np.ndarray:
+    """bool[n]: the patches in the region's states, in its counties, or near its town."""
+    patches = landscape.patches
+    inside = np.zeros(landscape.size, bool)
+    for state in region.states:
+        named = (patches["state"] == state.upper()) | (patches["state_name"].str.casefold() == state.casefold())
+        if not named.any():
+            known = ", ".join(sorted(set(patches["state"])))
+            raise InputError(f"region.states: the grid has no hemlock in {state!r}. Choose from {known}.")
+        inside |= named.to_numpy()
+    for county in region.counties:
+        inside[landscape.county_patches(county.zfill(5))] = True
+    if region.town:
+        near = landscape.distance_km(*town_location(landscape, region.town))
+        if near.min() > max(region.radius_km, 15):
+            raise InputError(
+                f"There is no hemlock within {region.radius_km:g} km of {region.town}. Widen region.radius_km to at "
+                f"least {np.ceil(near.min()):.0f}, or choose another town."
+            )
+        inside |= near <= max(region.radius_km, near.min())
+    return inside
+
+
+def town_location(landscape: Landscape, label: str) -> tuple[float, float]:
+    towns = landscape.towns
+    found = towns[towns["label"].str.casefold() == label.casefold()]
+    if found.empty:
+        close = difflib.get_close_matches(label, towns["label"].tolist(), 3)
+        remedy = f"Did you mean {' or '.join(map(repr, close))}?" if close else "Write it like 'Ithaca, NY'."
+        raise InputError(f"region.town: the grid knows no town {label!r}. {remedy}")
+    return float(found["lon"].iloc[0]), float(found["lat"].iloc[0])
+
+
+def place_names(landscape: Landscape, patches: Sequence[int] | np.ndarray) -> list[str]:
+    """Such as "near Ithaca, NY"."""
+    rows = landscape.patches.iloc[np.asarray(patches, int)]
+    return [
+        f"{'near' if km < 20 else f'{km:.0f} km from'} {town}, {state}"
+        for town, km, state in zip(rows["town"], rows["town_km"], rows["state"], strict=True)
+    ]
+
+
+def county_labels(landscape: Landscape) -> pd.Series:
+    """Such as "Tompkins, NY", by FIPS code."""
+    counties = landscape.counties.loc[list(landscape.members)]
+    labels = counties["name"] + ", " + counties["state"]
+    return labels.where(~labels.duplicated(keep=False), labels + " (" + labels.index + ")").sort_values()
+
+
+def describe_region(landscape: Landscape, region: Region) -> str:
+    names = dict(zip(landscape.patches["state"], landscape.patches["state_name"], strict=True))
+    parts = [names.get(state.upper(), state) for state in region.states]
+    if region.counties:
+        labels = county_labels(landscape)
+        named = [labels[county.zfill(5)] for county in region.counties]
+        parts.append("; ".join(named) if len(named) <= 4 else f"{len(named)} counties")
+    if region.town:
+        parts.append(f"within {region.radius_km:g} km of {region.town}")
+    if region.patches:
+        parts.append(f"{len(region.patches)} chosen patches")
+    return " and ".join(parts) or "the whole range"

@@ -1,0 +1,246 @@
+"""Every setting of a scenario, table by table. The defaults are the paper's."""
+
+from typing import Any, Literal, Self
+
+from pydantic import model_validator
+
+from biocontrol.cascade.limits import MAX_SAMPLES, MAX_STEPS
+from biocontrol.ecology import costs, pest, predator
+from biocontrol.ecology.climate import Winters
+from biocontrol.planning.settings import Amount, Number, Section, Whole, setting
+from biocontrol.solvers.run import Options, SolverName
+
+Visit = tuple[str, Whole]
+"""A patch and a year."""
+
+
+class Time(Section):
+    start: Whole = setting(1951, "First year", "The run starts from what was on record in this year.")
+    end: Whole = setting(2051, "Last year", "Protection is counted up to and including this year.")
+    step: Whole = setting(2, "Step", "Years from one simulated state to the next.", 1, 1000, "paper")
+    releases: tuple[Whole, ...] = setting(
+        (2021, 2023, 2025, 2027), "Release years", "Each release year has budgets of its own.", standing="paper"
+    )
+
+    @property
+    def years(self) -> range:
+        return range(self.start, self.end + 1, self.step)
+
+    def step_of(self, year: int, what: str) -> int:
+        """The step of a year. `what` names it in the message if there is none."""
+        if not self.start <= year <= self.end:
+            raise ValueError(
+                f"{what} {year} is outside the run, {self.start} to {self.end}. Choose a year within it, or change "
+                "time.start or time.end."
+            )
+        step, between = divmod(year - self.start, self.step)
+        if between:
+            raise ValueError(
+                f"{what} {year} falls between two steps, which go from {self.start} by {self.step}. Use "
+                f"{year - between} or {year - between + self.step}."
+            )
+        return step
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.end < self.start:
+            raise ValueError(f"time.end ({self.end}) is before time.start ({self.start}). Choose a later last year.")
+        if (steps := self.step_of(self.end, "time.end: the last year") + 1) > MAX_STEPS:
+            raise ValueError(f"The run has {steps:,} steps, and the limit is {MAX_STEPS}. Choose an earlier time.end.")
+        if not self.releases:
+            raise ValueError("time.releases is empty. Choose at least one release year.")
+        if len(set(self.releases)) < len(self.releases):
+            raise ValueError("time.releases names a year twice. List each release year once.")
+        for year in self.releases:
+            self.step_of(year, "time.releases: the release year")
+        return self
+
+
+class Pest(Section):
+    model: pest.Model = setting(
+        "paper",
+        "Pest model",
+        "The paper's model runs freely from the first year. The forecast replays the record, then carries it forward.",
+    )
+    virality: Number = setting(
+        pest.VIRALITY,
+        "Pest's virality",
+        "How readily the pest spreads. 680 is fitted to the record.",
+        0,
+        10_000,
+        "fitted",
+    )
+    winters: Winters = setting("today", "Winters", "Milder winters let more of the pest survive.", standing="source")
+    warming_c: Number = setting(2.0, "Warming by 2050 (°C)", "Your own figure, used with custom winters.", -5, 10)
+    surveys: dict[str, Whole] = setting({}, "Surveys", "Patches where you saw the pest, and the year.")
+
+
+class Predator(Section):
+    virality: Number = setting(
+        predator.VIRALITY,
+        "Predator's virality",
+        "How readily the beetles spread. At the paper's 2 they enter a typical patch as readily as the pest does.",
+        0,
+        predator.MOST_VIRALITY,
+        "paper",
+    )
+    takes_hold: Number = setting(
+        1.0,
+        "Chance that a release takes hold",
+        "On a typical infested patch. The paper says always; a field study found about one in five.",
+        0,
+        1,
+        "paper",
+    )
+    cold_limit_c: Number | None = setting(
+        None, "Cold limit (°C)", "Beetles do not establish where the mean winter night is colder.", -30, 5, "assumed"
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _speed_in_km(cls, given: Any) -> Any:
+        if not isinstance(given, dict) or "spread_km_per_year" not in given:
+            return given
+        given = dict(given)
+        speed, most = given.pop("spread_km_per_year"), predator.spread_km_per_year(predator.MOST_VIRALITY)
+        if isinstance(speed, bool) or not isinstance(speed, int | float) or not 0 <= speed <= most:
+            raise ValueError(f"predator.spread_km_per_year is {speed!r}. Use a number from 0 to {int(most)}.")
+        return given | {"virality": predator.virality_for(speed)}
+
+
+class Office(Section):
+    name: str = ""
+    lon: Number = setting(..., "Longitude", "Degrees east; negative in North America.", -180, 180)
+    lat: Number = setting(..., "Latitude", "Degrees north.", -90, 90)
+
+
+class Costs(Section):
+    beetles_per_release: Number = setting(
+        costs.BEETLES_PER_RELEASE,
+        "Beetles in a typical release",
+        "Land trusts release 1,000 to 2,000.",
+        1,
+        1e6,
+        "source",
+    )
+    dollars_per_beetle: Number = setting(
+        costs.DOLLARS_PER_BEETLE, "Dollars per beetle", "Recent prices are $2 to $2.75.", 0, 1000, "source"
+    )
+    dollars_per_km: Number = setting(
+        costs.DOLLARS_PER_KM,
+        "Dollars per volunteer km",
+        "What you pay towards travel, if anything.",
+        0,
+        1000,
+        "assumed",
+    )
+    offices: tuple[Office, ...] = setting(
+        (), "Volunteers start from", "Your own offices. Without any, volunteers come from cities of 100,000."
+    )
+    extra: dict[str, dict[str, Amount]] = setting(
+        {}, "Further resources", "A cost for each patch. A patch that is not listed costs nothing."
+    )
+
+
+class Region(Section):
+    """The union of everything named. With nothing named, the whole grid."""
+
+    states: tuple[str, ...] = setting(
+        (), "States or provinces", "Releases are limited to these. Empty means everywhere."
+    )
+    counties: tuple[str, ...] = setting((), "Counties", "US counties to add to the region.")
+    town: str | None = setting(None, "Around a town", "Adds every patch within the distance below.")
+    radius_km: Number = setting(60.0, "Distance from the town (km)", "To the centre of a patch.", 1, 1000)
+    patches: tuple[str, ...] = setting((), "Patches", "Single patches, such as those inside an uploaded boundary.")
+    benefit: Literal["region", "everywhere"] = setting(
+        "region", "Count the benefit", "Pest and predator cross the region's edge either way."
+    )
+
+
+class Benefit(Section):
+    counts: Literal["patches", "hemlock", "priority"] = setting(
+        "patches",
+        "What counts",
+        "Every patch alike, as in the paper; patches by how much hemlock they hold; or your own priority areas.",
+    )
+    priorities: dict[str, Amount] = setting({}, "Priority areas", "A weight for each patch that matters to you.")
+
+
+class Sites(Section):
+    required: tuple[Visit, ...] = setting((), "Required releases", "Every plan includes these, and pays for them.")
+    forbidden: tuple[str, ...] = setting((), "Forbidden patches", "No plan releases here.")
+    past: tuple[Visit, ...] = setting(
+        (), "Past releases", "Already made: they cost nothing, earn a plan nothing, and count as sightings of the pest."
+    )
+
+
+class Sampling(Section):
+    samples: Whole = setting(
+        250,
+        "Simulated futures",
+        "The solver plans on these. More give a steadier plan, more slowly.",
+        1,
+        MAX_SAMPLES,
+        "paper",
+    )
+    seed: Whole = setting(0, "Seed", "The same seed gives the same futures and the same plan.", 0, 2**53 - 1)
+
+    @property
+    def fresh_samples(self) -> int:
+        return max(self.samples, 500)
+
+
+class Solver(Section):
+    name: SolverName = setting(Options.name, "Solver", "The method that chooses the sites.")
+    effort: Literal["quick", "normal", "high"] = setting(
+        Options.effort, "Effort", "How long the best solver searches, and how far the proof of quality goes."
+    )
+    beta: Number = setting(
+        Options.beta, "Beta (β)", "How far the paper's method widens the budgets before thinning.", 0.1, 100, "paper"
+    )
+    lambda_: Number | None = setting(
+        Options.lambda_,
+        "Lambda (λ)",
+        "The paper's method keeps each site with chance 1/λ. Leave it empty to try many values.",
+        1,
+        10_000,
+        alias="lambda",
+    )
+    roundings: Whole = setting(Options.roundings, "Roundings", "Random thinnings to try for each λ.", 1, 5000, "paper")
+    rate: Literal[1, 3, 5] = setting(
+        Options.rate, "Sampling rate", "The continuous solver draws n, n³ or n⁵ random plans for each gradient."
+    )
+    time_limit_s: Number = setting(
+        Options.time_limit_s, "Time limit (s)", "The continuous solver gives up after this long.", 0.001, 86_400
+    )
+
+
+class AnyNetwork(Section):
+    """A network in place of the hemlock grid: columns of equal length for its patches, and others for its edges."""
+
+    patches: tuple[str, ...]
+    states: tuple[Literal["unoccupied", "prey", "predator"], ...]
+    costs: dict[str, tuple[Amount, ...]]
+    weights: tuple[Amount, ...] | None = None
+    lon: tuple[Number, ...] | None = None
+    lat: tuple[Number, ...] | None = None
+    source: tuple[Whole, ...]
+    target: tuple[Whole, ...]
+    prey: tuple[Number, ...]
+    predator: tuple[Number, ...]
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        size = len(self.patches)
+        if not size or len(set(self.patches)) < size:
+            raise ValueError("network.patches is empty or names a patch twice. List each patch once.")
+        per_patch = (self.states, self.weights, self.lon, self.lat, *self.costs.values())
+        if any(column is not None and len(column) != size for column in per_patch):
+            raise ValueError("The network's lists for patches differ in length. Give one entry for each patch.")
+        if any(len(column) != len(self.source) for column in (self.target, self.prey, self.predator)):
+            raise ValueError("The network's lists for edges differ in length. Give one entry for each edge.")
+        if not all(0 <= end < size for end in self.source + self.target):
+            raise ValueError(f"An edge of the network ends at an unknown patch. Use numbers from 0 to {size - 1}.")
+        if not all(0 <= chance <= 1 for chance in self.prey + self.predator):
+            raise ValueError("An edge of the network has a probability below 0 or above 1. Use numbers from 0 to 1.")
+        return self

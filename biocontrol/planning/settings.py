@@ -1,0 +1,99 @@
+"""How a setting is declared, and how a bad one is put into words."""
+
+import difflib
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic.fields import FieldInfo
+
+from biocontrol.ecology.parameter import Standing
+
+
+def _not_a_flag(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("use a number, not true or false")
+    return value
+
+
+Number = Annotated[float, BeforeValidator(_not_a_flag)]
+Whole = Annotated[int, BeforeValidator(_not_a_flag), Field(ge=-(2**31), le=2**53)]
+Amount = Annotated[Number, Field(ge=0, le=1e15)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, populate_by_name=True, coerce_numbers_to_str=True
+    )
+
+
+@dataclass(frozen=True)
+class About:
+    """The one description of a setting, for widgets, messages and documentation."""
+
+    label: str
+    help: str
+    default: Any
+    low: float | None = None
+    high: float | None = None
+    standing: Standing | None = None
+
+
+def setting(
+    default: Any,
+    label: str,
+    help: str,
+    low: float | None = None,
+    high: float | None = None,
+    standing: Standing | None = None,
+    alias: str | None = None,
+) -> Any:
+    field = Field(default, ge=low, le=high, alias=alias)
+    field.json_schema_extra = {"about": About(label, help, default, low, high, standing)}
+    return field
+
+
+def fields_of(section: type[BaseModel]) -> dict[str, FieldInfo]:
+    """Fields by the names that files use."""
+    return {field.alias or name: field for name, field in section.model_fields.items()}
+
+
+def about_field(field: FieldInfo | None) -> About | None:
+    extra: Any = field.json_schema_extra if field else None
+    return extra["about"] if extra else None
+
+
+def explain(error: ValidationError, root: type[BaseModel]) -> str:
+    """The first problem, with its key, its cause and its remedy."""
+    problem = error.errors()[0]
+    key = ".".join(str(part) for part in problem["loc"] if not isinstance(part, int))
+    fields, field = fields_of(root), None
+    for part in problem["loc"]:
+        if part not in fields:
+            break
+        field = fields[str(part)]
+        inner = next(
+            (kind for kind in (field.annotation, *getattr(field.annotation, "__args__", ())) if _is_section(kind)), None
+        )
+        fields = fields_of(inner) if inner else {}
+    cause = problem["msg"].removeprefix("Value error, ")
+    if problem["type"] == "value_error" and cause.endswith("."):
+        return cause
+    if problem["type"] == "extra_forbidden":
+        close = difflib.get_close_matches(str(problem["loc"][-1]), fields, 1)
+        remedy = f"Did you mean {close[0]!r}?" if close else f"Remove it, or use one of: {', '.join(fields)}."
+        return f"There is no setting {key!r}. {remedy}"
+    if problem["type"] == "missing":
+        return f"{key} is missing a value. Add it."
+    about, given = about_field(field), repr(problem["input"])
+    stated = f"{key}{f' ({about.label})' if about else ''} is {given if len(given) < 60 else given[:57] + '...'}"
+    if about and about.low is not None and about.high is not None:
+        whole = "whole " if isinstance(about.default, int) else ""
+        return f"{stated}. Use a {whole}number from {about.low:,.10g} to {about.high:,.10g}."
+    if problem["type"] in ("model_type", "dict_type"):
+        return f"{stated}. It should be a table, written under the heading [{key}]."
+    return f"{stated}. {cause.replace('Input should', 'It should').replace('tuple', 'list').capitalize()}."
+
+
+def _is_section(kind: Any) -> bool:
+    return isinstance(kind, type) and issubclass(kind, BaseModel)

@@ -1,0 +1,10 @@
+"""`python tests` installs what the tests need, then runs them. Further arguments go to pytest."""
+
+import sys
+from pathlib import Path
+
+sys.path[0] = str(Path(__file__).resolve().parent.parent)
+
+from biocontrol.bootstrap import run_in_environment
+
+run_in_environment("-m", "pytest", "-q", *(sys.argv[1:] or ["-n", "2", "--dist", "loadfile"]), extra="test")
