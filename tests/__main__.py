@@ -3,8 +3,8 @@
 import sys
 from pathlib import Path
 
-sys.path[0] = str(Path(__file__).resolve().parent.parent)
+if __name__ == "__main__":
+    sys.path[0] = str(Path(__file__).resolve().parent.parent)
+    from biocontrol.bootstrap import run_in_environment
 
-from biocontrol.bootstrap import run_in_environment
-
-run_in_environment("-m", "pytest", "-q", *(sys.argv[1:] or ["-n", "2", "--dist", "loadfile"]), extra="test")
+    run_in_environment("-m", "pytest", "-q", *(sys.argv[1:] or ["-n", "2", "--dist", "loadfile"]), extra="test")

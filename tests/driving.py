@@ -1,6 +1,7 @@
 """A real server on 127.0.0.1 and a real browser, for the tests and the benchmarks."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -9,7 +10,10 @@ import time
 import urllib.request
 from contextlib import contextmanager
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
+
+PATIENCE_MS = 90_000
+expect.set_options(timeout=PATIENCE_MS)
 
 
 def find_chromium():
@@ -53,3 +57,74 @@ def server(script=None, **environment):
     finally:
         process.kill()
         process.wait()
+
+
+@contextmanager
+def visit(browser, url, *, before="", **settings):
+    """A page that must raise no error and ask nothing of any other server."""
+    page = browser.new_page(**{"viewport": {"width": 1366, "height": 768}} | settings)
+    page.set_default_timeout(PATIENCE_MS)
+    faults, own = [], ("/".join(url.split("/")[:3]) + "/", "blob:", "data:")
+    page.on("pageerror", lambda error: faults.append(error))
+    page.route(lambda asked: not asked.startswith(own), lambda route: (faults.append(route.request.url), route.abort()))
+    page.add_init_script(before)
+    try:
+        page.goto(url)
+        yield page
+        assert not faults, faults
+    finally:
+        page.close()
+
+
+def ready(page, kind="player"):
+    root = page.locator(f".bc-{kind}")
+    expect(root).to_have_attribute("data-ready", "true")
+    return root
+
+
+def point(root, patch, panel=0):
+    """Where a patch is on the screen."""
+    return tuple(root.evaluate("(map, args) => map.patchPoint(...args)", [int(patch), panel]).values())
+
+
+def settle(page):
+    """Wait until the page's script has run."""
+    page.wait_for_timeout(250)
+    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+
+
+def button(page, name):
+    return page.get_by_role("button", name=re.compile(rf"^(\w+ icon )?(\w+_\w+ )?{re.escape(name)}$")).locator(
+        "visible=true"
+    )
+
+
+def go(page, name):
+    page.get_by_test_id("stTopNavLink").filter(has_text=name).locator("visible=true").first.click()
+    settle(page)
+
+
+def tab(page, name):
+    page.get_by_role("tab", name=name).click()
+    settle(page)
+
+
+def unfold(page, title):
+    page.locator("summary", has_text=title).click()
+    settle(page)
+
+
+def choose(page, label, option):
+    box = page.get_by_role("combobox", name=label)
+    box.click()
+    box.fill(option)
+    page.get_by_role("option", name=option).first.click()
+    box.blur()
+    settle(page)
+
+
+def enter(page, label, text):
+    box = page.locator(f"input[aria-label='{label}']")
+    box.fill(str(text))
+    box.press("Enter")
+    settle(page)

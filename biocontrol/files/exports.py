@@ -129,7 +129,7 @@ def plan_workbook(plan: Plan, name: str) -> bytes:
     }
     sheets = {
         "Plan": explained_sites(plan).round({"pest_chance": 2, "lost_km2": 0}),
-        "Budgets": measures.spending(plan).round(2),
+        "Budgets": measures.spending(plan.scenario, plan.releases).round(2),
         "Settings": pd.DataFrame({"setting": list(facts), "value": list(facts.values())}),
     }
     book = Workbook()

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from biocontrol import landscape as grid
+from biocontrol.errors import InputError
 from biocontrol.files import reading
 from biocontrol.files.reading import Reading, Upload
-from biocontrol.planning.scenario import Scenario
+from biocontrol.planning.scenario import NO_LIMIT, Scenario, value_of
 
 
 @dataclass(frozen=True)
@@ -83,22 +84,48 @@ KINDS = {
 }
 
 
+PLAN = Kind(
+    "A plan to score",
+    "Releases to score and edit on Sites: patch or longitude and latitude, and a year.",
+    "",
+    lambda upload, scenario, _: read_plan(upload, scenario),
+)
+"""A plan is scored under a scenario, and is no part of it."""
+
+
+def held(scenario: Scenario, kind: str) -> Any:
+    return value_of(scenario, KINDS[kind].setting)
+
+
+def without(scenario: Scenario, kind: str) -> Scenario:
+    """The scenario with nothing of that kind, and without the settings that need it."""
+    table, key = KINDS[kind].setting.split(".")
+    tables: dict[str, Any] = {table: {key: type(held(scenario, kind))()}}
+    if kind == "costs":
+        tables["budgets"] = dict.fromkeys(scenario.costs.extra, NO_LIMIT)
+    if kind == "priorities" and scenario.benefit.counts == "priority":
+        tables["benefit"]["counts"] = "patches"
+    return scenario.replace(**tables)
+
+
 def applied(scenario: Scenario, kind: str, value: Any, resource: str = "") -> Scenario:
     """The scenario with a reading's value added to what it already holds. `resource` names a further cost."""
     table, key = KINDS[kind].setting.split(".")
-    held = getattr(getattr(scenario, table), key)
+    old = held(scenario, kind)
     match kind:
         case "surveys":
-            value = held | {patch: min(year, held.get(patch, year)) for patch, year in value.items()}
+            value = old | {patch: min(year, old.get(patch, year)) for patch, year in value.items()}
         case "priorities":
-            return scenario.replace(benefit={"counts": "priority", "priorities": held | value})
+            return scenario.replace(benefit={"counts": "priority", "priorities": old | value})
         case "costs":
-            value = held | {resource: value}
+            if not resource:
+                raise InputError("The further resource has no name. Give it one, such as hours.")
+            value = old | {resource: value}
         case "offices":
-            offices = [(office.name, office.lon, office.lat) for office in held] + list(value)
+            offices = [(office.name, office.lon, office.lat) for office in old] + list(value)
             value = [dict(zip(("name", "lon", "lat"), office, strict=True)) for office in dict.fromkeys(offices)]
         case _:
-            value = tuple(dict.fromkeys([*held, *value]))
+            value = tuple(dict.fromkeys([*old, *value]))
     return scenario.replace(**{table: {key: value}})
 
 

@@ -23,7 +23,7 @@ _TEMPLATES.filters.update(rounded=measures.rounded, amount=amount)
 
 
 def report_html(plan: Plan, name: str) -> str:
-    layer, spending = protection_layer(plan), measures.spending(plan).fillna(-1)
+    layer, spending = protection_layer(plan), measures.spending(plan.scenario, plan.releases).fillna(-1)
     return _TEMPLATES.get_template("report.html").render(
         name=name,
         today=date.today().isoformat(),

@@ -1,6 +1,7 @@
 """Scenarios and plans as maps."""
 
 from collections.abc import Iterable, Sequence
+from functools import cache
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from biocontrol.landscape import PATCH_KM2
 from biocontrol.maps.content import Layer, Marker, MarkerKind, Movie, Panel
 from biocontrol.planning.measures import optimism, rounded
 from biocontrol.planning.occupancy import Occupancy, simulate
+from biocontrol.planning.opening import PRESET, opening
 from biocontrol.planning.plans import Plan
 from biocontrol.planning.scenario import Scenario
 from biocontrol.planning.study import Study
@@ -78,7 +80,7 @@ def story(scenario: Scenario, releases: Sequence[tuple[str, int]], without: Occu
 
     def reached(step: int) -> str:
         share = infested[step] / (counted.sum() * PATCH_KM2)
-        return f"{rounded(infested[step], 2)} km², {share:.0%} of {whose}"
+        return f"{rounded(infested[step], 2)} km², {'under 1%' if share < 0.01 else f'{share:.0%}'} of {whose}"
 
     captions = {years[0]: "The adelgid is first found near Richmond, Virginia."} if years[0] == 1951 else {}
     first, last = min(scenario.time.releases), max(scenario.time.releases)
@@ -119,3 +121,17 @@ def protection_layer(plan: Plan, more: Sequence[Marker] = ()) -> Layer:
         focus=focus_of(scenario),
         number_format=".0f",
     )
+
+
+def duel_movie(yours: Plan, solvers: Plan) -> Movie:
+    scenario = yours.scenario
+    plans = {"Your plan": yours, "The solver's plan": solvers}
+    panels = [panel(title, simulate(scenario, plan, fresh=True), plan.releases) for title, plan in plans.items()]
+    ends = [rounded(one.predator[-1][Study(scenario).weights > 0].sum() * PATCH_KM2, 2) for one in panels]
+    caption = f"In {scenario.time.end} your beetles hold {ends[0]} km², and the solver's {ends[1]} km²."
+    return movie(scenario, panels, f"Your plan beside the solver's. {caption}", {scenario.time.end: caption})
+
+
+@cache
+def opening_movie() -> Movie:
+    return story(Scenario.preset(PRESET), *opening())

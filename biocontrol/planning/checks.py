@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from biocontrol.cascade.limits import check_costs
 from biocontrol.cascade.protection import Releases
 from biocontrol.errors import InputError
 from biocontrol.planning.study import Study
@@ -38,7 +39,14 @@ def trespasses(study: Study, releases: Releases) -> list[str]:
 
 def check(study: Study) -> list[str]:
     """Raise `InputError` for a scenario that cannot be solved; otherwise return what is worth a warning."""
+    warnings = check_settings(study)
     study.check_size()
+    return warnings + _check_pest(study)
+
+
+def check_settings(study: Study) -> list[str]:
+    """The part of `check` that needs no simulation."""
+    check_costs(study.size * len(study.rounds), len(study.budgets) * len(study.rounds))
     if conflicts := trespasses(study, study.required):
         raise InputError(
             f"A required release conflicts with where releases are allowed. {conflicts[0]} Remove one of the two."
@@ -53,7 +61,7 @@ def check(study: Study) -> list[str]:
         raise InputError(
             "No priority area lies where the benefit is counted. Add priority areas, or change what counts."
         )
-    return _check_budgets(study) + _check_pest(study)
+    return _check_budgets(study)
 
 
 def _check_budgets(study: Study) -> list[str]:

@@ -1,6 +1,7 @@
 """A plan's results in the units and words that people use."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -112,22 +113,22 @@ def optimism(scenario: Scenario) -> str:
     return f"Optimistic: these beetles {' and '.join(claims)}." if claims else ""
 
 
-def spending(plan: Plan) -> pd.DataFrame:
+def spending(scenario: Scenario, releases: Iterable[tuple[str, int]]) -> pd.DataFrame:
     """year, resource, unit, used, budget (NaN where there is no limit), for each release year and resource."""
-    study = Study(plan.scenario)
+    study = Study(scenario)
     unlimited = np.full(len(study.rounds), np.nan)
     return pd.concat(
         [
             pd.DataFrame(
                 {
-                    "year": plan.scenario.time.releases,
+                    "year": scenario.time.releases,
                     "resource": name,
                     "unit": study.unit(name),
                     "used": used,
                     "budget": study.budgets.get(name, unlimited),
                 }
             )
-            for name, used in study.spent(study.indexed(plan.releases, "The plan")).items()
+            for name, used in study.spent(study.indexed(releases, "The plan")).items()
         ],
         ignore_index=True,
     )

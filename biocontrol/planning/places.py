@@ -22,7 +22,7 @@ def region_mask(landscape: Landscape, region: Region) -> np.ndarray:
             raise InputError(f"region.states: the grid has no hemlock in {state!r}. Choose from {known}.")
         inside |= named.to_numpy()
     for county in region.counties:
-        inside[landscape.county_patches(county.zfill(5))] = True
+        inside[landscape.county_patches(county)] = True
     if region.town:
         near = landscape.distance_km(*town_location(landscape, region.town))
         if near.min() > max(region.radius_km, 15):
@@ -44,6 +44,13 @@ def town_location(landscape: Landscape, label: str) -> tuple[float, float]:
     return float(found["lon"].iloc[0]), float(found["lat"].iloc[0])
 
 
+def town_patch(landscape: Landscape, label: str) -> int:
+    """The patch that holds a town, or else the nearest."""
+    location = town_location(landscape, label)
+    holding = int(landscape.locate(*location)[0])
+    return holding if holding >= 0 else int(landscape.distance_km(*location).argmin())
+
+
 def place_names(landscape: Landscape, patches: Sequence[int] | np.ndarray) -> list[str]:
     """Such as "near Ithaca, NY"."""
     rows = landscape.patches.iloc[np.asarray(patches, int)]
@@ -51,6 +58,12 @@ def place_names(landscape: Landscape, patches: Sequence[int] | np.ndarray) -> li
         f"{'near' if km < 20 else f'{km:.0f} km from'} {town}, {state}"
         for town, km, state in zip(rows["town"], rows["town_km"], rows["state"], strict=True)
     ]
+
+
+def state_names(landscape: Landscape) -> dict[str, str]:
+    """By code, in the order of the names."""
+    states = landscape.patches[["state", "state_name"]].drop_duplicates().sort_values("state_name")
+    return dict(zip(states["state"], states["state_name"], strict=True))
 
 
 def county_labels(landscape: Landscape) -> pd.Series:
@@ -61,11 +74,11 @@ def county_labels(landscape: Landscape) -> pd.Series:
 
 
 def describe_region(landscape: Landscape, region: Region) -> str:
-    names = dict(zip(landscape.patches["state"], landscape.patches["state_name"], strict=True))
+    names = state_names(landscape)
     parts = [names.get(state.upper(), state) for state in region.states]
     if region.counties:
         labels = county_labels(landscape)
-        named = [labels[county.zfill(5)] for county in region.counties]
+        named = [labels[county] for county in region.counties]
         parts.append("; ".join(named) if len(named) <= 4 else f"{len(named)} counties")
     if region.town:
         parts.append(f"within {region.radius_km:g} km of {region.town}")

@@ -2,7 +2,7 @@
 
 from typing import Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import field_validator, model_validator
 
 from biocontrol.cascade.limits import MAX_SAMPLES, MAX_STEPS
 from biocontrol.ecology import costs, pest, predator
@@ -155,6 +155,11 @@ class Region(Section):
     benefit: Literal["region", "everywhere"] = setting(
         "region", "Count the benefit", "Pest and predator cross the region's edge either way."
     )
+
+    @field_validator("counties")
+    @classmethod
+    def _leading_zeros(cls, codes: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(code.zfill(5) for code in codes))
 
 
 class Benefit(Section):

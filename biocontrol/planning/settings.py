@@ -48,9 +48,8 @@ def setting(
     standing: Standing | None = None,
     alias: str | None = None,
 ) -> Any:
-    field = Field(default, ge=low, le=high, alias=alias)
-    field.json_schema_extra = {"about": About(label, help, default, low, high, standing)}
-    return field
+    extra: Any = {"about": About(label, help, default, low, high, standing)}
+    return Field(default, ge=low, le=high, alias=alias, json_schema_extra=extra)
 
 
 def fields_of(section: type[BaseModel]) -> dict[str, FieldInfo]:

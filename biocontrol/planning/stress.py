@@ -11,7 +11,7 @@ from biocontrol.planning.checks import check
 from biocontrol.planning.comparisons import quickly, trial
 from biocontrol.planning.plans import Plan, evaluate, plan_of, run_solver
 from biocontrol.planning.scenario import Scenario
-from biocontrol.planning.study import Study
+from biocontrol.planning.study import Release, Study
 from biocontrol.progress import Progress, part, share, silent
 
 SLOW_KM_PER_YEAR = 0.3
@@ -42,15 +42,15 @@ class StressTest:
     votes: np.ndarray
 
 
-def stress_test(plan: Plan, progress: Progress = silent) -> StressTest:
-    study, variants = Study(plan.scenario), cases(plan.scenario)
+def stress_test(releases: tuple[Release, ...], scenario: Scenario, progress: Progress = silent) -> StressTest:
+    study, variants = Study(scenario), cases(scenario)
     assert study.landscape
     places = study.landscape.patches[["lon", "lat"]].to_numpy()
     scored, tailored, votes = {}, {}, np.zeros(study.size, int)
     for index, (name, case) in enumerate(variants.items()):
         tailored[name] = trial(case, share(progress, index, len(variants), name))
-        scored[name] = evaluate(plan, case)
-        if plan.feasible and scored[name].value > tailored[name].value:
+        scored[name] = evaluate(releases, case)
+        if not scored[name].warnings and scored[name].value > tailored[name].value:
             tailored[name] = scored[name]
         near = np.zeros(study.size, bool)
         for patch in study.indexed(tailored[name].releases, "The plan").patches:
@@ -59,8 +59,16 @@ def stress_test(plan: Plan, progress: Progress = silent) -> StressTest:
     return StressTest(scored, tailored, votes)
 
 
-def solve_mixture(scenario: Scenario, progress: Progress = silent) -> Plan:
-    """The plan with the best mean over all cases, each equally likely. It is returned scored under `scenario`."""
+@dataclass(frozen=True)
+class Hedge:
+    """One plan, scored under the user's scenario and under each case."""
+
+    plan: Plan
+    scored: dict[str, Plan]
+
+
+def solve_mixture(scenario: Scenario, progress: Progress = silent) -> Hedge:
+    """The plan with the best mean over all cases, each equally likely."""
     study = Study(quickly(scenario))
     check(study)
     variants, network = cases(scenario), study.network
@@ -72,5 +80,8 @@ def solve_mixture(scenario: Scenario, progress: Progress = silent) -> Plan:
             for i, case in enumerate(variants.values())
         ]
     )
-    solution = run_solver(study, study.problem(futures), part(progress, 0.2, 0.95))
-    return replace(plan_of(Study(scenario), solution, part(progress, 0.95, 1)), solver="mixture")
+    solution = run_solver(study, study.problem(futures), part(progress, 0.2, 0.8))
+    plan = replace(plan_of(Study(scenario), solution, part(progress, 0.8, 0.85)), solver="mixture")
+    return Hedge(
+        plan, {name: evaluate(plan, case, progress=part(progress, 0.85, 1)) for name, case in variants.items()}
+    )

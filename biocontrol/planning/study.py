@@ -9,7 +9,7 @@ import pandas as pd
 
 from biocontrol import landscape as grid
 from biocontrol.cascade.futures import Futures, cached_arrivals, sample_futures
-from biocontrol.cascade.limits import check_costs, check_memory, check_size
+from biocontrol.cascade.limits import check_memory, check_size
 from biocontrol.cascade.network import Network
 from biocontrol.cascade.protection import Protection, Releases
 from biocontrol.ecology import costs as pricing
@@ -175,7 +175,6 @@ class Study:
         check_memory(
             self.size, len(predator.edges.source), prey.steps - self.network.first_step, sampling.fresh_samples
         )
-        check_costs(self.size * len(self.rounds), len(self.budgets) * len(self.rounds))
 
     def futures(self, progress: Progress = silent, *, fresh: bool = False, reaching: Releases | None = None) -> Futures:
         """The training or the fresh futures, begun early enough for the releases `reaching` too."""

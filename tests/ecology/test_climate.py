@@ -31,5 +31,5 @@ def test_the_scenarios_are_in_order():
 
 
 def test_unknown_winters_are_refused():
-    with pytest.raises(InputError, match="'hot'.*'moderate'"):
+    with pytest.raises(InputError, match=r"'hot'.*'moderate'"):
         warming_c(load(), YEARS, "hot")

@@ -1,7 +1,6 @@
 """The maps in a real browser, on a real server and as a file."""
 
 import io
-from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -11,12 +10,10 @@ from playwright.sync_api import expect
 
 from biocontrol import landscape
 from biocontrol.maps import movie_html, palette
-from tests.driving import server
+from tests.driving import button, point, ready, server, visit
 from tests.maps import examples
 
 pytestmark = pytest.mark.browser
-PATIENCE_MS = 30_000
-expect.set_options(timeout=PATIENCE_MS)
 
 
 @pytest.fixture(scope="module")
@@ -25,40 +22,9 @@ def address():
         yield address
 
 
-@contextmanager
-def visit(browser, url, *, before="", **settings):
-    """A page that must raise no error and ask nothing of any other address."""
-    page = browser.new_page(**{"viewport": {"width": 1366, "height": 768}} | settings)
-    page.set_default_timeout(PATIENCE_MS)
-    faults, own = [], (url.partition("?")[0], "blob:", "data:")
-    page.on("pageerror", lambda error: faults.append(error))
-    page.route(lambda asked: not asked.startswith(own), lambda route: (faults.append(route.request.url), route.abort()))
-    page.add_init_script(before)
-    try:
-        page.goto(url)
-        yield page
-        assert not faults
-    finally:
-        page.close()
-
-
-def ready(page, kind="player"):
-    root = page.locator(f".bc-{kind}")
-    expect(root).to_have_attribute("data-ready", "true")
-    return root
-
-
-def point(root, patch, panel=0):
-    return tuple(root.evaluate("(map, args) => map.patchPoint(...args)", [int(patch), panel]).values())
-
-
 def colour_at(page, at):
     shot = page.screenshot(clip={"x": at[0], "y": at[1], "width": 1, "height": 1})
     return np.array(Image.open(io.BytesIO(shot)).convert("RGB").getpixel((0, 0)))
-
-
-def button(root, name):
-    return root.get_by_role("button", name=name, exact=True)
 
 
 def test_playing_changes_the_pixels_and_the_controls_do_as_they_say(browser, address):

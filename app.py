@@ -1,0 +1,12 @@
+"""The dashboard. `python app.py` installs what it needs and opens it; further arguments go to `biocontrol app`."""
+
+import sys
+
+if "streamlit" in sys.modules:
+    from biocontrol.dashboard import frame
+
+    frame.navigation().run()
+elif __name__ == "__main__":
+    from biocontrol.bootstrap import run_in_environment
+
+    run_in_environment("-m", "biocontrol", "app", *sys.argv[1:])

@@ -1,0 +1,67 @@
+"""Charts in one style. Plotly reads tags in its texts, so names are escaped."""
+
+from collections.abc import Mapping, Sequence
+from html import escape
+from typing import Any
+
+import plotly.graph_objects as go
+import streamlit as st
+from numpy.typing import ArrayLike
+
+from biocontrol.maps.palette import GROUPS, INFESTED, rgb
+from biocontrol.planning.measures import Area
+
+BLUE, ORANGE, GREY = "#3579d1", INFESTED, "#8a949e"
+SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "star", "x", "triangle-down")
+
+
+def figure(x_title: str = "", y_title: str = "", height: int = 340) -> go.Figure:
+    return go.Figure(
+        layout={
+            "height": height,
+            "margin": {"l": 10, "r": 10, "t": 34, "b": 10},
+            "xaxis": {"title": x_title},
+            "yaxis": {"title": y_title, "rangemode": "tozero"},
+            "legend": {"orientation": "h", "y": 1.01, "yanchor": "bottom", "x": 0, "font": {"size": 13}},
+            "dragmode": False,
+        }
+    )
+
+
+def show(chart: go.Figure, description: str) -> None:
+    axis = {"tickfont": {"size": 13, "color": GREY}, "title_font": {"size": 14}, "automargin": True}
+    chart.update_xaxes(**axis).update_yaxes(**axis)
+    st.plotly_chart(chart, config={"displayModeBar": False}, alt=description, key=description)
+
+
+def line(
+    chart: go.Figure, name: str, x: ArrayLike, y: ArrayLike, colour: str, dash: str = "solid", **more: Any
+) -> None:
+    style = {"mode": "lines", "line": {"color": colour, "width": 2.5, "dash": dash}}
+    chart.add_scatter(x=x, y=y, name=escape(name), **style | more)
+
+
+def series(chart: go.Figure, name: str, x: ArrayLike, y: ArrayLike, number: int, **more: Any) -> None:
+    """A line with points, told from others by both colour and symbol. Yellow is too faint for a line."""
+    colours = [colour for colour in GROUPS[:7] if colour != "#f0e442"] + ["#8f6fe0", GREY]
+    marker = {"symbol": SYMBOLS[number % len(SYMBOLS)], "size": 8}
+    line(chart, name, x, y, colours[number % len(colours)], mode="lines+markers", marker=marker, **more)
+
+
+def band(chart: go.Figure, x: Sequence[float], low: Sequence[float], high: Sequence[float], colour: str) -> None:
+    outline = {"x": [*x, *reversed(x)], "y": [*low, *reversed(high)], "mode": "none", "fill": "toself"}
+    chart.add_scatter(**outline, fillcolor=f"rgba{(*rgb(colour), 0.18)}", hoverinfo="skip", showlegend=False)
+
+
+def area_bars(areas: Mapping[str, Area], colours: Sequence[str] | str = BLUE) -> go.Figure:
+    """Horizontal bars with their 95% intervals, the first on top."""
+    chart = figure("Hemlock forest protected (km²)", height=max(150, 80 + 36 * len(areas)))
+    chart.add_bar(
+        y=[escape(name) for name in areas],
+        x=[area.km2 for area in areas.values()],
+        error_x={"array": [area.margin_km2 for area in areas.values()], "color": GREY},
+        orientation="h",
+        marker_color=colours,
+        hovertemplate="%{y}: %{x:,.0f} km²<extra></extra>",
+    )
+    return chart.update_yaxes(type="category", autorange="reversed").update_layout(margin_t=6)

@@ -1,0 +1,117 @@
+"""Plans side by side: the user's saved ones, and each solver's."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from biocontrol.dashboard import charts
+from biocontrol.dashboard.frame import page
+from biocontrol.dashboard.headline import optimism_line
+from biocontrol.dashboard.map_view import layer_map
+from biocontrol.dashboard.shared import remembered
+from biocontrol.dashboard.text import SOLVER_NAMES, plain
+from biocontrol.dashboard.waiting import on_request
+from biocontrol.dashboard.workspace import workspace
+from biocontrol.maps.layers import sites_layer
+from biocontrol.maps.palette import GROUPS
+from biocontrol.planning import measures
+from biocontrol.planning.comparisons import compare_solvers
+from biocontrol.planning.plans import Plan, evaluate
+from biocontrol.planning.scenario import Scenario
+from biocontrol.solvers.run import SOLVERS
+
+_CURRENT = "(the current plan)"
+
+
+def saved_plans() -> None:
+    work = workspace()
+    unsaved = work.plan and all(work.plan.releases != plan.releases for plan in work.plans.values())
+    plans = work.plans | ({_CURRENT: work.plan} if work.plan and unsaved else {})
+    if len(plans) < 2:
+        st.info("Solve, and save the plan under a name (Plan, then Save and export). Then make another and come back.")
+        st.page_link(page("plan"), label="Go to Plan", icon=":material/arrow_forward:")
+    if not plans:
+        return
+    chosen = st.multiselect(
+        "Plans",
+        list(plans),
+        list(plans)[: len(GROUPS)],
+        max_selections=len(GROUPS),
+        help="The others are compared with the first.",
+    )
+    if chosen:
+        scored = {name: remembered(evaluate, plans[name].releases, work.scenario) for name in chosen}
+        more = {
+            "Keeps these budgets": ["yes" if plan.feasible else "no" for plan in scored.values()],
+            "Under its own settings": [str(measures.protected(plans[name])) for name in chosen],
+        }
+        _side_by_side(work.scenario, scored, more)
+        st.caption("Every plan is scored under the current settings, on the same fresh futures.")
+    if work.plans:
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            name = st.selectbox("Saved plan", list(work.plans), width=320, help="For the two buttons beside it.")
+            if st.button("Show on Plan", help="It becomes the current plan, and its settings replace yours."):
+                work.adopt(work.plans[name].scenario)
+                work.show(work.plans[name])
+                work.name = name
+                st.switch_page(page("plan"))
+            st.button("Delete", on_click=work.plans.pop, args=(name, None), help="Forget this saved plan.")
+
+
+def solvers() -> None:
+    scenario = workspace().scenario
+    names = st.pills(
+        "Solvers",
+        SOLVERS,
+        selection_mode="multi",
+        default=[name for name in SOLVERS if name != "continuous"],
+        format_func=SOLVER_NAMES.__getitem__,
+        key="solvers to compare",
+        persist_state="session",
+        help="Hotspots and Random are what one might do without software. Continuous greedy is slow: it may run to "
+        f"its time limit of {scenario.solver.time_limit_s:g} s.",
+    )
+    if not names:
+        st.info("Choose at least one solver.")
+        return
+    ordered = tuple(name for name in SOLVERS if name in names)
+    found = on_request("Compare solvers", "Solve your scenario with each.", compare_solvers, scenario, ordered)
+    if found:
+        plans = {SOLVER_NAMES[name]: plan for name, plan in found.items()}
+        more = {
+            "Time": [f"{plan.seconds:.2f} s" if plan else "timed out" for plan in plans.values()],
+            "Oracle calls": [f"{plan.oracle_calls:,}" if plan else "" for plan in plans.values()],
+        }
+        _side_by_side(scenario, plans, more)
+        st.caption("An oracle call is one question to the simulator about a site or a plan.")
+
+
+def _side_by_side(scenario: Scenario, plans: Mapping[str, Plan | None], more: dict[str, Any]) -> None:
+    finished = {name: plan for name, plan in plans.items() if plan}
+    first = next(iter(finished.values()), None)
+
+    def against_first(plan: Plan | None) -> str:
+        if plan is None or first is None or plan is first:
+            return ""
+        gain = measures.advantage(plan, first)
+        return (
+            f"{'+' if gain.km2 > 0 else ''}{gain}{'' if abs(gain.km2) > gain.margin_km2 else ' (no clear difference)'}"
+        )
+
+    table = {
+        "Plan": list(plans),
+        "Hemlock forest protected": [str(measures.protected(plan)) if plan else "timed out" for plan in plans.values()],
+        "Paired difference from the first": [against_first(plan) for plan in plans.values()],
+        "Releases": [str(len(plan.releases)) if plan else "" for plan in plans.values()],
+    }
+    st.table(pd.DataFrame(table | more).map(plain), hide_index=True, border="horizontal")
+    optimism_line(scenario)
+    if finished:
+        left, right = st.columns([2, 3])
+        with left:
+            areas = {name: measures.protected(plan) for name, plan in finished.items()}
+            charts.show(charts.area_bars(areas, GROUPS[: len(areas)]), "Forest protected by each plan")
+        with right:
+            layer_map(sites_layer(scenario, {name: plan.releases for name, plan in finished.items()}), key="compared")

@@ -1,0 +1,40 @@
+"""Widgets that show a value and report a change, keeping no state of their own."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import streamlit as st
+
+from biocontrol.dashboard.text import plain
+from biocontrol.dashboard.workspace import action, workspace
+from biocontrol.planning.assumptions import STANDINGS
+from biocontrol.planning.scenario import about, value_of
+
+
+def bound(
+    widget: Callable[..., Any], label: str, key: str, value: Any, change: Callable[[Any], object], **more: Any
+) -> None:
+    """If `change` refuses the new value, the widget goes back to `value` and the page says why."""
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    widget(label, key=key, on_change=action(lambda: change(st.session_state[key])), **more)
+
+
+def setting(key: str, widget: Callable[..., Any] = st.number_input, **more: Any) -> None:
+    """The widget for a scenario's setting, such as "solver.beta"."""
+    described, (table, name) = about(key), key.split(".")
+    value = value_of(workspace().scenario, key)
+    standing = f" The default is {STANDINGS[described.standing]}." if described.standing else ""
+    if widget is st.number_input:
+        more = {"value": None, "format": "%d" if isinstance(described.default, int) else "%g"} | more
+
+    def change(new: Any) -> None:
+        if new is not None or described.default is None:
+            workspace().change(**{table: {name: new}})
+
+    shown = list(value) if isinstance(value, tuple) else value
+    bound(widget, described.label, key, shown, change, help=plain(described.help + standing), **more)
+
+
+def choice(key: str, names: Mapping[Any, str], widget: Callable[..., Any] = st.selectbox, **more: Any) -> None:
+    setting(key, widget, options=list(names), format_func=names.__getitem__, **more)

@@ -1,0 +1,82 @@
+"""What surrounds every page."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+import streamlit as st
+from streamlit.navigation.page import StreamlitPage
+
+from biocontrol.dashboard.text import plain
+from biocontrol.dashboard.workspace import Workspace, action, explaining, workspace
+from biocontrol.files import link
+from biocontrol.paths import ROOT
+from biocontrol.planning.scenario import Scenario
+
+PAGES = ("home", "plan", "sites", "files", "compare", "landscape", "evidence", "learn", "challenge", "experiments")
+_STYLE = Path(__file__).with_name("style.css")
+_ICON = Path(__file__).with_name("icon.png")
+
+
+def page(name: str) -> StreamlitPage:
+    return st.Page(ROOT / "pages" / f"{name}.py", title=name.capitalize(), url_path=name, default=name == "home")
+
+
+def navigation() -> StreamlitPage:
+    st.session_state["framed"] = True
+    return st.navigation([page(name) for name in PAGES], position="top")
+
+
+def begin(title: str) -> Workspace:
+    """The first call of every page."""
+    if "framed" not in st.session_state:
+        # On a fresh server, a deep link runs the page without app.py. Declaring the navigation ends that.
+        navigation()
+        st.rerun()
+    st.set_page_config(f"{title} · Biocontrol", str(_ICON), layout="wide")
+    st.html(_STYLE)
+    work = workspace()
+    _follow_link()
+    _collect_plan(work)
+    with st.container():
+        if work.refusal:
+            st.error(plain(work.refusal), icon=":material/error:")
+            work.refusal = ""
+    return work
+
+
+def tabs(views: Mapping[str, Callable[[], None]], *, key: str) -> None:
+    """Only the open tab is worked out. It is still open when the visitor comes back to the page."""
+    memory = f"last {key} tab"
+    shown = st.tabs(list(views), default=st.session_state.get(memory), key=f"{key} tabs", on_change="rerun")
+    for tab, (title, view) in zip(shown, views.items(), strict=True):
+        if tab.open:
+            st.session_state[memory] = title
+            with tab, explaining():
+                view()
+
+
+def address_of(name: str) -> str:
+    """The address of a page, as this visitor reaches the server."""
+    here = (st.context.url or "").rstrip("/")
+    root, _, last = here.rpartition("/")
+    return f"{root if last in PAGES else here}/{name}"
+
+
+@action
+def _follow_link() -> None:
+    """Settings in the address are taken once, so that a reload does not pretend to show later changes."""
+    if preset := st.query_params.pop("preset", None):
+        workspace().adopt(Scenario.preset(preset))
+    if settings := st.query_params.pop("settings", None):
+        workspace().adopt(link.decode(settings))
+
+
+def _collect_plan(work: Workspace) -> None:
+    if (solving := work.tickets.get("solve")) and solving.job.finished.is_set():
+        work.drop("solve")
+        if solving.job.error:
+            work.refusal = solving.job.error
+        else:
+            work.show(solving.job.result)
+    if (proving := work.tickets.get("proof")) and proving.job.result:
+        work.plan = proving.job.result

@@ -1,0 +1,89 @@
+"""Saving, opening and sharing."""
+
+import streamlit as st
+
+from biocontrol.dashboard.frame import address_of
+from biocontrol.dashboard.text import counted, plain
+from biocontrol.dashboard.workspace import action, explaining, workspace
+from biocontrol.files import link
+from biocontrol.files.project import SUFFIX, Project, project_file, read_project
+from biocontrol.files.reading import Upload
+from biocontrol.files.scenario_file import read_scenario, scenario_toml
+from biocontrol.planning.scenario import Scenario
+
+
+def saving() -> None:
+    work = workspace()
+    left, right = st.columns(2, gap="large")
+    with left:
+        st.subheader("Save")
+        st.write("Your work lasts only while this browser tab is open. Save the project to keep it.")
+        project = work.project()
+        with st.container(horizontal=True):
+            st.download_button(
+                "Save project",
+                lambda: project_file(project),
+                f"project.{SUFFIX}",
+                "application/octet-stream",
+                type="primary",
+                on_click="ignore",
+                icon=":material/download:",
+                help="Settings, uploads and plans in one file, which reopens to the same numbers.",
+            )
+            st.download_button(
+                "Save settings only",
+                lambda: scenario_toml(project.scenario),
+                "scenario.toml",
+                "application/toml",
+                on_click="ignore",
+                icon=":material/download:",
+                help="A text file that also runs on the command line: `biocontrol solve scenario.toml`",
+            )
+        st.subheader("Share the settings")
+        shared_link("plan", "settings", work.scenario)
+    with right, explaining():
+        _opening()
+
+
+def shared_link(page: str, parameter: str, scenario: Scenario) -> None:
+    with explaining():
+        text, left_out = link.encode(scenario)
+        st.code(f"{address_of(page)}?{parameter}={text}", None)
+        private = f" It leaves out your {' and '.join(left_out)}, so results may differ." if left_out else ""
+        st.caption(
+            f"Copy it with the button at its right. It works wherever that address reaches a running Biocontrol.{private}"
+        )
+
+
+def _opening() -> None:
+    st.subheader("Open")
+    given = st.file_uploader(
+        "A saved project or settings file",
+        key=f"open {st.session_state.get('files opened', 0)}",
+        help=f"A .{SUFFIX} file from Save project, or a .toml file.",
+    )
+    if given is None:
+        return
+    content = given.getvalue()
+    opened: Project | Scenario
+    if content.startswith(b"PK") or given.name.lower().endswith(SUFFIX):
+        opened = read_project(given.name, content)
+        plans = len(opened.plans) + (opened.plan is not None and opened.plan not in opened.plans.values())
+        holds = f"{counted(plans, 'plan')} and {counted(len(opened.uploads), 'upload')}"
+        st.info(plain(f"This project holds {holds}. It will replace your settings, plans and uploads."))
+    else:
+        opened = read_scenario(Upload(given.name, content))
+        st.info("These settings will replace yours. Your plans stay.")
+    st.button(
+        "Open", type="primary", on_click=_open, args=(opened,), help="Save first if you want to keep what you have."
+    )
+
+
+@action
+def _open(opened: Project | Scenario) -> None:
+    if isinstance(opened, Project):
+        workspace().open(opened)
+    else:
+        workspace().adopt(opened)
+    st.session_state["files opened"] = st.session_state.get("files opened", 0) + 1
+    st.toast("Opened. Go on to Plan.", icon=":material/check:")

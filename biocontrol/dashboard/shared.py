@@ -1,0 +1,37 @@
+"""What all visitors share. Everything is found by the whole of its input, so nobody gets what another's data made."""
+
+import threading
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+from biocontrol.dashboard.jobs import Queue
+from biocontrol.maps import Movie
+from biocontrol.planning.opening import PRESET
+from biocontrol.planning.plans import Plan, solve
+from biocontrol.planning.scenario import Scenario
+from biocontrol.storage import Memo
+
+Result = TypeVar("Result")
+
+SOLVES = Queue(workers=2, room=40)
+ANALYSES = Queue(workers=1, room=10)
+PROOFS = Queue(workers=1, room=40, defers_to=SOLVES)
+
+_results: Memo[Any] = Memo(400, lambda result: 12 if isinstance(result, Movie) else 1)
+_turns = threading.BoundedSemaphore(2)
+
+
+def remembered(function: Callable[..., Result], *arguments: Hashable) -> Result:
+    """`function(*arguments)` for work of a second or less, two at a time. A plan is known by its releases."""
+
+    def make() -> Result:
+        with _turns:
+            return function(*arguments)
+
+    key = tuple((one.scenario, one.releases) if isinstance(one, Plan) else one for one in arguments)
+    return _results.get((function, key), make)
+
+
+def warm_up() -> None:
+    """Compile the kernels and sample the first preset's futures while the visitor reads the first page."""
+    solve(Scenario.preset(PRESET).replace(region={"states": ["DE"]}, solver={"effort": "quick"}))

@@ -1,0 +1,16 @@
+"""One plan against another, and against other budgets and assumptions."""
+
+from biocontrol.dashboard import comparing, frame, what_ifs
+from biocontrol.dashboard.sidebar import sidebar
+
+frame.begin("Compare")
+sidebar()
+frame.tabs(
+    {
+        "Budgets": what_ifs.budgets,
+        "Stress test": what_ifs.stress_test,
+        "Saved plans": comparing.saved_plans,
+        "Solvers": comparing.solvers,
+    },
+    key="compare",
+)

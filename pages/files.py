@@ -1,0 +1,8 @@
+"""The user's data in; projects and links out."""
+
+from biocontrol.dashboard import frame
+from biocontrol.dashboard.saving import saving
+from biocontrol.dashboard.uploads import uploader
+
+frame.begin("Files")
+frame.tabs({"Add your data": uploader, "Save, open and share": saving}, key="files")

@@ -1,0 +1,59 @@
+"""Each layer of the grid, and the pest's outlook."""
+
+import streamlit as st
+
+from biocontrol import landscape
+from biocontrol.dashboard import frame
+from biocontrol.dashboard.map_view import layer_map
+from biocontrol.dashboard.shared import remembered
+from biocontrol.dashboard.sidebar import preset_control, winter_controls
+from biocontrol.dashboard.text import plain
+from biocontrol.dashboard.workspace import explaining
+from biocontrol.maps import layers
+
+work = frame.begin("Landscape")
+provenance, time = landscape.provenance(), work.scenario.time
+names = {column: provenance[column]["label"] for column in layers.COLUMNS}
+outlooks = {"chance": "Chance of the pest by a year", "arrival": "Likely year of arrival"}
+names = {"hemlock": "", "first_detection": ""} | outlooks | {"winter_c": "", "winters": "A single winter"} | names
+
+left, right = st.columns([2, 5], gap="medium")
+with left, explaining():
+    shown = st.selectbox(
+        "Layer",
+        list(names),
+        format_func=names.__getitem__,
+        key="layer",
+        persist_state="session",
+        help="Point at a patch for its value.",
+    )
+    if shown == "chance":
+        year = st.select_slider("By the year", time.years, time.releases[0], help="Without any release.")
+        layer = remembered(layers.chance_layer, work.scenario, year)
+    elif shown == "arrival":
+        layer = remembered(layers.arrival_layer, work.scenario)
+    elif shown == "winters":
+        winters = landscape.load().winter_years.tolist()
+        layer = layers.winter_layer(
+            st.select_slider("Winter ending in", winters, winters[-1], help="Cold winters kill the pest.")
+        )
+    else:
+        layer = layers.column_layer(shown)
+
+    if shown in outlooks:
+        preset_control()
+        winter_controls()
+        st.write(plain(layer.description))
+        st.caption("Simulated under your settings, not observed. Evidence shows how far to trust it.")
+    elif shown == "winters":
+        st.markdown("**Source.** NOAA climate divisions; Environment and Climate Change Canada.")
+        st.markdown("**Method.** The patch's normal winter, plus that year's departure from normal in its area.")
+    else:
+        for heading in ("source", "method", "caveat"):
+            if provenance[shown][heading]:
+                st.markdown(f"**{heading.capitalize()}.** {plain(provenance[shown][heading])}")
+    with st.expander("Credits"):
+        for credit in landscape.credits():
+            st.caption(plain(credit))
+    with right:
+        layer_map(layer, key="landscape", height=900)

@@ -1,0 +1,9 @@
+"""The user's say on single patches."""
+
+from biocontrol.dashboard import frame
+from biocontrol.dashboard.sidebar import sidebar
+from biocontrol.dashboard.site_editor import site_editor
+
+frame.begin("Sites")
+sidebar()
+site_editor()
