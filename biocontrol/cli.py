@@ -2,6 +2,7 @@
 
 import json
 import sys
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from biocontrol import Plan, Scenario
 
 BAD_INPUT, TIMED_OUT, INTERRUPTED = 2, 3, 130
+_REPEAT_SECONDS = 30
 FOLDER = click.Path(path_type=Path)
 
 
@@ -25,14 +27,14 @@ def tell(text: str) -> None:
 
 
 class Ticker:
-    """Progress on standard error: a line for each new stage."""
+    """Progress on standard error: a line for each new stage, repeated if it lasts."""
 
     def __init__(self) -> None:
-        self._told: set[str] = set()
+        self._told: dict[str, float] = {}
 
     def __call__(self, fraction: float, message: str) -> None:
-        if message and message not in self._told:
-            self._told.add(message)
+        if message and time.monotonic() > self._told.get(message, 0):
+            self._told[message] = time.monotonic() + _REPEAT_SECONDS
             tell(f"{fraction:4.0%} {message}")
 
 
@@ -125,10 +127,12 @@ def solve(
         raise
     if scenario.solver.name == "best" if certify is None else certify:
         plan = biocontrol.certify(plan, progress=Ticker())
-    show(plan, as_json)
-    if out:
-        write_file(out / "plan.csv", plan_csv(plan))
-        write_file(out / "scenario.toml", scenario_toml(scenario))
+    try:
+        if out:
+            write_file(out / "plan.csv", plan_csv(plan))
+            write_file(out / "scenario.toml", scenario_toml(scenario))
+    finally:
+        show(plan, as_json)  # Even if the folder cannot be written, the plan is not lost.
 
 
 @cli.command()

@@ -1,7 +1,10 @@
 """Five short lessons."""
 
+import streamlit as st
+
 from biocontrol.dashboard import frame
 from biocontrol.dashboard.lessons import LESSONS
 
 frame.begin("Learn")
-frame.tabs(LESSONS, key="lesson")
+with st.container(key="lesson"):
+    frame.tabs(LESSONS, key="lesson")

@@ -11,7 +11,7 @@ from biocontrol.dashboard.sidebar import sidebar
 from biocontrol.dashboard.text import plain
 from biocontrol.dashboard.workspace import explaining
 from biocontrol.maps.layers import region_layer
-from biocontrol.maps.plans import plan_movie
+from biocontrol.maps.plans import plan_movie, telling_year
 from biocontrol.planning.checks import check_settings
 from biocontrol.planning.study import Study
 
@@ -29,7 +29,7 @@ with st.container(), explaining():
             "The settings have changed since this plan was made. Press **Solve** for a new one.",
             icon=":material/sync_problem:",
         )
-    if not solving and (plan is None or plan.scenario != work.scenario):
+    if not solving and not st.session_state["refused"] and (plan is None or plan.scenario != work.scenario):
         check_settings(Study(work.scenario))
 
 with explaining():
@@ -38,7 +38,8 @@ with explaining():
     else:
         headline()
         optimism_line(plan.scenario)
-        player(remembered(plan_movie, plan), key="plan", height=900, start_year=plan.scenario.time.end)
+        movie = remembered(plan_movie, plan)
+        player(movie, key="plan", height=900, start_year=telling_year(movie))
         for warning in plan.warnings:
             st.warning(plain(warning))
         overfit_line(plan)

@@ -8,10 +8,10 @@ import plotly.graph_objects as go
 import streamlit as st
 from numpy.typing import ArrayLike
 
-from biocontrol.maps.palette import GROUPS, INFESTED, rgb
+from biocontrol.maps.palette import DARK, GROUPS, INFESTED, LIGHT, rgb
 from biocontrol.planning.measures import Area
 
-BLUE, ORANGE, GREY = "#3579d1", INFESTED, "#8a949e"
+BLUE, ORANGE, GREY = "#3579d1", INFESTED, "#77828d"
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "star", "x", "triangle-down")
 
 
@@ -29,7 +29,8 @@ def figure(x_title: str = "", y_title: str = "", height: int = 340) -> go.Figure
 
 
 def show(chart: go.Figure, description: str) -> None:
-    axis = {"tickfont": {"size": 13, "color": GREY}, "title_font": {"size": 14}, "automargin": True}
+    ink = (DARK if st.context.theme.type == "dark" else LIGHT).faint
+    axis = {"tickfont": {"size": 13, "color": ink}, "title_font": {"size": 14, "color": ink}, "automargin": True}
     chart.update_xaxes(**axis).update_yaxes(**axis)
     st.plotly_chart(chart, config={"displayModeBar": False}, alt=description, key=description)
 

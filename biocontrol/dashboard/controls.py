@@ -12,7 +12,7 @@ from biocontrol.planning.scenario import about, value_of
 
 
 def bound(
-    widget: Callable[..., Any], label: str, key: str, value: Any, change: Callable[[Any], object], **more: Any
+    widget: Callable[..., Any], label: str, key: str, value: Any, change: Callable[[Any], object], /, **more: Any
 ) -> None:
     """If `change` refuses the new value, the widget goes back to `value` and the page says why."""
     if key not in st.session_state or st.session_state[key] != value:

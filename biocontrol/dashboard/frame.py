@@ -40,14 +40,16 @@ def begin(title: str) -> Workspace:
     with st.container():
         if work.refusal:
             st.error(plain(work.refusal), icon=":material/error:")
-            work.refusal = ""
+    st.session_state["refused"], work.refusal = bool(work.refusal), ""
     return work
 
 
 def tabs(views: Mapping[str, Callable[[], None]], *, key: str) -> None:
     """Only the open tab is worked out. It is still open when the visitor comes back to the page."""
-    memory = f"last {key} tab"
-    shown = st.tabs(list(views), default=st.session_state.get(memory), key=f"{key} tabs", on_change="rerun")
+    widget, memory = f"{key} tabs", f"last {key} tab"
+    if widget not in st.session_state and memory in st.session_state:
+        st.session_state[widget] = st.session_state[memory]
+    shown = st.tabs(list(views), key=widget, on_change="rerun")
     for tab, (title, view) in zip(shown, views.items(), strict=True):
         if tab.open:
             st.session_state[memory] = title

@@ -12,6 +12,7 @@ from biocontrol.errors import InputError
 from biocontrol.files.inputs import KINDS, applied, network_tables
 from biocontrol.files.reading import Upload
 from biocontrol.files.reading.formats.text import find_encoding
+from biocontrol.files.reading.network import resource_key
 from biocontrol.files.versions import FORMAT, check_format
 from biocontrol.planning.scenario import PRESETS, Scenario
 from biocontrol.planning.study import Study
@@ -65,6 +66,8 @@ def _scenario(tables: dict[str, Any], folder: Path | None, report: Report) -> Sc
             tables["network"] = network_tables(
                 *(opened(f"network.{key}", network.get(key)) for key in ("nodes", "edges"))
             )
+            if isinstance(budgets := tables.get("budgets"), dict):
+                tables["budgets"] = {resource_key(name): limit for name, limit in budgets.items()}
         time = tables.get("time")
         if not (isinstance(time, dict) and time.keys() >= {"end", "releases"}):
             raise InputError("A network needs [time] with at least end and releases. Add them.")

@@ -81,7 +81,7 @@ def chance_layer(scenario: Scenario, year: int) -> Layer:
         100 * chance,
         f"The chance that each patch is infested by {year}. It is above one half in {(chance > 0.5).mean():.0%} of them.",
         "%",
-        "heat",
+        "pest",
         (0, 100),
         tooltips=[
             "A release takes " + ", ".join(f"{cost:,.0f} {unit}" for cost, unit in zip(own, units, strict=True))

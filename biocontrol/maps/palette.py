@@ -21,7 +21,8 @@ GROUPS = ("#0072b2", "#e69f00", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#00
 SCALES = {
     "green": ("#e6f0c2", "#b2d999", "#6cb877", "#2b8c5c", "#0a5640"),
     "heat": ("#fdeec0", "#fbc46e", "#ef8a36", "#c9471c", "#7a1c1c"),
-    "cool": ("#dcefee", "#a0d2e0", "#5ba3d2", "#3068b8", "#2a2f7c"),
+    "pest": (HEALTHY, "#d9dc9c", "#f3c877", "#ef9849", INFESTED),
+    "cool": ("#e6f1ee", "#b3dbe4", "#79b7db", "#4489cb", PROTECTED),
     "years": ("#3b1466", "#8a2678", "#d04a60", "#f58c46", "#fbdc7c"),
     "diverging": ("#1f509e", "#7fb0d9", "#f3ecd8", "#f0a060", "#b23a14"),
 }

@@ -89,22 +89,25 @@ def story(scenario: Scenario, releases: Sequence[tuple[str, int]], without: Occu
             captions[year] = f"By {year} the pest has reached {reached(step)}."
         if scenario.pest.model == "forecast" and year - 2 <= RECORD_ENDS < year < first:
             captions[year] = f"The county record ends. From here the model carries the pest on from {reached(step)}."
-    opening = sum(year == first for _, year in releases)
-    captions[first] = (
-        f"In {first} the first {opening} releases are made. The pest has reached {reached(years.index(first))}."
-    )
+    begun = sum(year == first for _, year in releases)
+    captions[first] = f"The pest has reached {reached(years.index(first))}. Releases begin, with {begun} in {first}."
+    gain = "The plan protects {} km²" + (" more than your past releases." if scenario.sites.past else ".")
     if last != first:
-        captions[last] = (
-            f"By {last} all {len(releases)} releases are made, and {rounded(saved[years.index(last)], 2)} km² are protected."
-        )
-    captions[years[-1]] = (
-        f"By {years[-1]} the pest has reached {reached(-1)}. The plan protects {rounded(saved[-1], 2)} km² of it."
-    )
+        captions[last] = f"By {last} all releases are made. {gain.format(rounded(saved[years.index(last)], 2))}"
+    if (peak := years[int(saved.argmax())]) > last and saved.max() > 1.2 * saved[-1]:
+        captions[peak] = f"The difference is greatest in {peak}. {gain.format(rounded(saved.max(), 2))}"
+    captions[years[-1]] = f"By {years[-1]} the pest has reached {reached(-1)}. {gain.format(rounded(saved[-1], 2))}"
     panels = [panel("Without the plan", without), panel("With the plan", with_plan, releases)]
     description = (
         f"The pest from {years[0]} to {years[-1]}, without and with {len(releases)} releases. {captions[years[-1]]}"
     )
     return movie(scenario, panels, description, captions)
+
+
+def telling_year(story: Movie) -> int:
+    """The year in which the two panels differ most, within the region."""
+    without, with_plan = (one.predator[:, story.focus or slice(None)].sum(axis=1) for one in story.panels)
+    return story.years[-1 - int((with_plan - without)[::-1].argmax())]
 
 
 def protection_layer(plan: Plan, more: Sequence[Marker] = ()) -> Layer:

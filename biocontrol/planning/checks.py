@@ -1,5 +1,7 @@
 """What is wrong with a scenario or a plan, said before any time is spent on it."""
 
+from datetime import date
+
 import numpy as np
 
 from biocontrol.cascade.limits import check_costs
@@ -95,6 +97,8 @@ def _check_pest(study: Study) -> list[str]:
         warnings.append(
             f"No allowed patch has more than a {likeliest:.0%} chance of the pest by {study.years[last]}. {remedy}"
         )
+    if late := sum(year > date.today().year for year in study.scenario.pest.surveys.values()):
+        warnings.append(f"The surveys of {late:,} patches are dated in the future. Check their years.")
     held = study.network.predator.takes_hold[study.rounds][:, patches]
     if not held.any():
         raise InputError(

@@ -15,7 +15,7 @@ from biocontrol.planning.scenario import Scenario
 from biocontrol.planning.study import Study
 from biocontrol.progress import silent
 
-ACRES_PER_KM2 = 247.105
+ACRES_PER_KM2 = 247.105381
 LARGE_OVERFIT = 0.05
 SITE_IS_A_PATCH = (
     f"A site is a {PATCH_KM} km patch, not a tree. Scout within it for infested hemlock that is still healthy, and "

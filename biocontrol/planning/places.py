@@ -84,4 +84,4 @@ def describe_region(landscape: Landscape, region: Region) -> str:
         parts.append(f"within {region.radius_km:g} km of {region.town}")
     if region.patches:
         parts.append(f"{len(region.patches)} chosen patches")
-    return " and ".join(parts) or "the whole range"
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]])) or "the whole range"

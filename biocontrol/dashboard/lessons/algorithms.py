@@ -26,16 +26,21 @@ def greedy_fails() -> None:
             "many times and keep the best."
         )
     with left:
-        chart = charts.figure("Room taken", height=230)
+        chart = charts.figure("Room taken", height=290)
         rows = ["Greedy", "The best", "Doubled knapsack"]
         chart.add_bar(y=rows, x=[size, 0, size], name="B", orientation="h", marker_color=charts.ORANGE)
         chart.add_bar(y=rows, x=[0, 1, 1], name="A", orientation="h", marker_color=charts.BLUE)
         chart.add_vline(1, line_dash="dot", line_color=charts.GREY, annotation_text="full", annotation_position="top")
         chart.update_layout(barmode="stack").update_yaxes(autorange="reversed").update_xaxes(range=[0, 2])
         charts.show(chart, "What each method puts in the knapsack")
-        chart = charts.figure("Value packed", height=210)
+        chart = charts.figure("Value packed", height=250)
         chart.add_bar(
-            y=list(values), x=list(values.values()), orientation="h", marker_color=charts.GREY, texttemplate="%{x:.2f}"
+            y=list(values),
+            x=list(values.values()),
+            orientation="h",
+            marker_color=charts.GREY,
+            texttemplate="%{x:.2f}",
+            textfont={"color": "white", "size": 16},
         )
         charts.show(chart.update_yaxes(autorange="reversed"), "The value that each method packs")
 
@@ -49,20 +54,20 @@ def the_papers_method() -> None:
     columns = st.columns(3, gap="medium")
     beta = columns[0].slider(about("solver.beta").label, 0.5, 7.0, 2.0, 0.5, help=about("solver.beta").help)
     packing = remembered(lessons.packing, beta)
-    picks = columns[1].slider("Picks so far", 1, len(packing.picks), 1, help="Drag it, or use the arrow keys.")
+    picks = columns[1].slider("Picks so far", 1, len(packing.picks), 3, help="Drag it, or use the arrow keys.")
     lambda_ = columns[2].slider(
         about("solver.lambda").label, 1.0, 20.0, 3.0, 0.5, help="Each pick is kept with chance 1/λ."
     )
     pick, thinning = packing.picks[picks - 1], remembered(lessons.thinning, beta, lambda_)
     with columns[0]:
-        chart = charts.figure("Pick", "Price of each budget", 330)
+        chart = charts.figure("Pick", "Price of each budget", 360)
         prices = np.array([np.ones(len(packing.budgets)), *packing.prices[:picks]])
         for number, name in enumerate(packing.budgets):
             charts.series(chart, name, np.arange(picks + 1), prices[:, number], number)
         charts.show(chart.update_xaxes(range=[-0.3, len(packing.picks) + 0.3]), "The budgets' prices, pick by pick")
         st.caption(f"Pick {picks} is {packing.names[picks - 1]}. It adds {pick.gain:.1f} patch-steps.")
     with columns[1]:
-        chart = charts.figure("", "Times the real budget", 330)
+        chart = charts.figure("", "Times the real budget", 360)
         chart.add_bar(x=packing.budgets, y=pick.load, name="Picked so far", marker_color=charts.GREY)
         chart.add_bar(x=packing.budgets, y=thinning.load, name="After thinning all picks", marker_color=charts.BLUE)
         for level, text in (1, "real"), (packing.width, "widened"):
@@ -72,7 +77,7 @@ def the_papers_method() -> None:
             f"β = {beta:g} widens the budgets {packing.width:.1f} times, which takes {len(packing.picks)} picks."
         )
     with columns[2]:
-        chart = charts.figure("Patch-steps protected", "Thinnings", 330)
+        chart = charts.figure("Patch-steps protected", "Thinnings", 360)
         chart.add_histogram(x=thinning.values, marker_color=charts.BLUE, nbinsx=25)
         chart.add_vline(
             packing.greedy_value,

@@ -97,6 +97,7 @@ def overlap() -> None:
             orientation="h",
             marker_color=[charts.GREY, charts.GREY, charts.BLUE],
             texttemplate="%{x:.0f}",
+            textfont={"color": "white", "size": 16},
         )
         charts.show(chart.update_yaxes(autorange="reversed").update_layout(margin_t=4), "What each release adds")
         st.markdown(
@@ -104,7 +105,7 @@ def overlap() -> None:
             "Mathematicians call that *submodular*, and every solver here relies on it."
         )
     with left:
-        chart = charts.figure(height=400)
+        chart = charts.figure(height=520)
         scale = [[0, palette.INFESTED], [1, palette.PROTECTED]]
         bar = {"title": "Chance of<br>protection", "tickformat": ".0%"}
         chart.add_heatmap(
@@ -150,7 +151,7 @@ def many_futures() -> None:
         columns[1].metric("It delivers", f"{table.loc[samples, 'fresh']:.0f}", help="Patch-steps on fresh futures.")
         st.caption(f"Means of {lessons.REPEATS} plans for the made-up forest of lesson 1, in patch-steps.")
     with left:
-        chart = charts.figure("Futures planned on", "Patch-steps protected", 420)
+        chart = charts.figure("Futures planned on", "Patch-steps protected", 520)
         charts.line(chart, "On its own futures", table.index, table["own"], charts.ORANGE, "dash", mode="lines+markers")
         charts.line(chart, "On fresh futures", table.index, table["fresh"], charts.BLUE, mode="lines+markers")
         chart.add_scatter(

@@ -86,11 +86,16 @@ def _states(ledger: Ledger) -> tuple[str, ...]:
     return tuple(states)
 
 
+def resource_key(name: str) -> str:
+    """How a resource is spelled, whether a column or a budget names it."""
+    return name.lower().replace(" ", "_")
+
+
 def _costs(ledger: Ledger) -> dict[str, tuple[float, ...]]:
     costs = {}
     for column in ledger.table.columns:
         if named := _COST.fullmatch(unicodedata.normalize("NFKC", column.header[:200])):
-            resource = named[1].lower().replace(" ", "_")
+            resource = resource_key(named[1])
             if resource in costs:
                 raise InputError(f"{ledger.table.name} has two columns named {quoted(column.header)}. Delete one.")
             costs[resource] = _amounts(ledger, column, "cost")

@@ -1,0 +1,226 @@
+"""Every page through Streamlit's own test harness. It cannot see the maps; test_in_browser.py can."""
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from biocontrol import Scenario
+from biocontrol.dashboard import frame, map_view
+from biocontrol.dashboard.lessons import LESSONS
+from biocontrol.dashboard.text import plain
+from biocontrol.dashboard.workspace import Workspace
+from biocontrol.files import link
+from biocontrol.paths import ROOT
+from biocontrol.planning.experiments.designs import DESIGNS
+from tests.examples import FINGER_LAKES, FORMULA, SCRIPT, finger_lakes_plan
+
+FOLDED = ("Region and what counts", "Years", "Pest and winters", "Beetles", "Costs", "Advanced")
+CONTROLS = (
+    "button",
+    "selectbox",
+    "multiselect",
+    "number_input",
+    "slider",
+    "select_slider",
+    "toggle",
+    "text_input",
+    "button_group",
+)
+TABS = {
+    "plan": ("details", ["Releases", "Why each site", "Over time", "Budget used", "Save and export", "Settings used"]),
+    "files": ("files", ["Add your data", "Save, open and share"]),
+    "compare": ("compare", ["Budgets", "Stress test", "Saved plans", "Solvers"]),
+    "evidence": ("evidence", ["Record and model", "Tests", "Where it is wrong", "What it cannot do", "Parameters"]),
+    "learn": ("lesson", list(LESSONS)),
+}
+
+
+@pytest.fixture(autouse=True)
+def maps(monkeypatch):
+    mounted = {}
+    monkeypatch.setattr(map_view, "_mount", lambda key, data, **_: mounted.update({key: data}))
+    return mounted
+
+
+class Visitor:
+    def __init__(self, page, work=None, kept=None, **query):
+        """`kept` is the state of tabs and folds, which the harness forgets between runs."""
+        self.app, self.kept = AppTest.from_file(ROOT / "pages" / f"{page}.py", default_timeout=120), kept or {}
+        self.work = self.app.session_state["workspace"] = work or Workspace()
+        self.app.session_state["framed"] = True
+        self.app.query_params.update(query)
+        self.run()
+
+    def run(self):
+        for key, value in self.kept.items():
+            self.app.session_state[key] = value
+        assert not self.app.run().exception
+
+    def control(self, label):
+        return next(one for kind in CONTROLS for one in self.app.get(kind) if one.label == label)
+
+    def set(self, label, value):
+        self.control(label).set_value(value)
+        self.run()
+
+    def press(self, label):
+        self.set(label, True)
+        for purpose, ticket in list(self.work.tickets.items()):
+            assert purpose == "proof" or ticket.job.finished.wait(120)
+        self.run()
+
+    def says(self, words, kind="markdown"):
+        texts = [element.value for element in self.app.get(kind)]
+        return any(words in text or plain(words) in text for text in texts)
+
+
+def with_plan():
+    return Workspace(FINGER_LAKES, SCRIPT, finger_lakes_plan(), {FORMULA: finger_lakes_plan()})
+
+
+def unfolded(work=None):
+    return Visitor("plan", work, {f"settings {title}": True for title in FOLDED})
+
+
+@pytest.mark.parametrize("page", frame.PAGES)
+@pytest.mark.parametrize("make", [Workspace, with_plan])
+def test_every_page_and_tab_stands_alone_with_help_on_every_control(page, make):
+    key, titles = TABS.get(page, ("", [""]))
+    for title in titles:
+        app = Visitor(page, make(), {f"{key} tabs": title} | {f"settings {title}": True for title in FOLDED}).app
+        assert not app.error
+        silent = [
+            one.label for kind in CONTROLS for one in app.get(kind) if not one.help and "cell-" not in str(one.key)
+        ]
+        assert not silent
+
+
+def test_solving_then_changing_a_setting_marks_the_result(maps):
+    visitor = Visitor("plan", Workspace(FINGER_LAKES))
+    visitor.press("Solve")
+    assert visitor.work.plan.releases == finger_lakes_plan().releases
+    assert "plan" in maps
+    assert visitor.says("Optimistic", "caption")
+    assert not visitor.app.warning
+    visitor.set("Dollars", 9000)
+    assert visitor.says("The settings have changed", "warning")
+    visitor.set("Dollars", 15000)
+    assert not visitor.app.warning
+
+
+def test_controls_change_the_scenario():
+    visitor = unfolded()
+    assert visitor.work.scenario == Scenario.preset("forecast")
+    visitor.set("Preset", "paper")
+    assert visitor.work.scenario == Scenario.preset("paper")
+    visitor.set("Different in each year", True)
+    visitor.set("Beetles in 2023", 9000)
+    visitor.set("Release years", [2023, 2031])
+    visitor.set("Winters", "custom")
+    visitor.set("Warming by 2050 (°C)", 3)
+    visitor.set("Spread (km a year)", 0.5)
+    visitor.set("Lambda (λ)", 9)
+    visitor.set("Simulated futures", 100)
+    scenario = visitor.work.scenario
+    assert (scenario.budgets["insects"][0], scenario.time.releases, scenario.pest.warming_c) == (9000, (2023, 2031), 3)
+    assert (scenario.solver.lambda_, scenario.sampling.samples) == (9, 100)
+    assert visitor.control("Predator's virality").value == scenario.predator.virality < 2
+    assert visitor.control("Preset").value is None
+
+
+@pytest.mark.parametrize(
+    ("label", "value", "words"),
+    [
+        ("Volunteer km", -5, "a budget cannot be negative"),
+        ("Last year", 2029, "2031 is outside the run"),
+        ("Beta (β)", 0, "Use a number from 0.1 to 100"),
+        ("Budgets for each release year", [], "no budget at all"),
+    ],
+)
+def test_a_bad_value_is_explained_and_nothing_is_lost(label, value, words):
+    visitor = unfolded(with_plan())
+    before = visitor.control(label).value
+    visitor.set(label, value)
+    assert visitor.says(words, "error")
+    assert (visitor.work.scenario, visitor.control(label).value) == (FINGER_LAKES, before)
+    assert visitor.work.plan
+
+
+def test_a_budget_that_affords_nothing_is_explained_once_before_solving():
+    visitor = Visitor("plan")
+    visitor.set("Beetles", 5)
+    assert visitor.says("affords nothing", "error")
+    visitor.press("Solve")
+    assert len(visitor.app.error) == 1
+    assert visitor.work.plan is None
+
+
+def test_a_large_gap_to_fresh_futures_offers_more_samples():
+    lucky = FINGER_LAKES.replace(sampling={"samples": 3}, predator={"takes_hold": 0.2})
+    visitor = Visitor("plan", Workspace(lucky))
+    visitor.press("Solve")
+    visitor.press("Solve on 250 futures")
+    assert visitor.work.plan.scenario.sampling.samples == 250
+
+
+def test_links_set_the_scenario():
+    assert Visitor("plan", settings=link.encode(FINGER_LAKES)[0]).work.scenario == FINGER_LAKES
+    assert Visitor("sites", preset="paper").work.scenario == Scenario.preset("paper")
+    assert Visitor("plan", settings="cut").says("link is damaged", "error")
+
+
+@pytest.mark.parametrize(
+    ("title", "buttons", "cell"),
+    [
+        ("Budgets", ["Try other budgets"], "Dollars"),
+        ("Solvers", ["Compare solvers"], "Hotspots"),
+        ("Stress test", ["Run the stress test", "Solve for all six at once"], "The plan for all six"),
+    ],
+)
+def test_comparisons_run(title, buttons, cell):
+    visitor = Visitor("compare", with_plan(), {"compare tabs": title})
+    for label in buttons:
+        visitor.press(label)
+    assert cell in visitor.app.table[0].value.to_csv()
+    assert visitor.says("Optimistic", "caption")
+
+
+def test_every_landscape_layer_and_stored_experiment_draws(maps):
+    visitor, drawn = Visitor("landscape"), set()
+    layers = visitor.control("Layer").options
+    for index in range(len(layers)):
+        visitor.control("Layer").select_index(index)
+        visitor.run()
+        drawn.add(maps["landscape"]["scene"]["bytes"])
+    assert len(drawn) == len(layers) >= 12
+    visitor = Visitor("experiments")
+    for name in reversed(DESIGNS):
+        visitor.set("The paper's experiments, on our grid", name)
+        assert visitor.says("We find")
+    visitor.set("Version", "Quick, live")
+    visitor.press("Run it")
+    assert visitor.says("With B at 0.01")
+
+
+def test_the_toy_forest_obeys_clicks_and_steps():
+    visitor = Visitor("learn")
+    visitor.app.button(key="cell-1-D1-infested").click()
+    visitor.run()
+    visitor.app.button(key="cell-0-A11-healthy").click()
+    visitor.run()
+    assert [visitor.app.button(key=key).label for key in ("cell-2-D1-protected", "cell-0-A11-healthy")] == ["★", "×"]
+    assert visitor.app.metric[0].value == "1 patch-steps"
+    visitor.press("Step")
+    assert int(visitor.app.metric[0].value.split()[0]) >= 2
+
+
+def test_the_challenge_comes_from_its_link_and_keeps_the_budget(maps):
+    scenario = FINGER_LAKES.replace(budgets={"releases": 1})
+    visitor = Visitor("challenge", challenge=link.encode(scenario)[0])
+    for town, refusal in (("Ithaca, NY", ""), ("Owego, NY", "its budget is 1"), ("Bangor, ME", "outside the region")):
+        visitor.set("Or choose by town", town)
+        assert visitor.says(refusal, "error") if refusal else not visitor.app.error
+    visitor.press("Play against the solver")
+    assert [metric.label for metric in visitor.app.metric] == ["Your plan", "The solver's plan"]
+    assert visitor.says("of the solver's score")
+    assert "duel" in maps
+    assert visitor.work.scenario == Scenario.preset("forecast")

@@ -1,0 +1,47 @@
+"""Scenarios that many tests share."""
+
+from functools import cache
+
+from biocontrol import Scenario, landscape, solve
+
+FINGER_LAKES = Scenario.preset("forecast").replace(
+    region={"town": "Ithaca, NY"},
+    budgets={"insects": "none", "dollars": 15000, "effort": 1500},
+    solver={"effort": "quick"},
+)
+FORMULA = '=HYPERLINK("x","y")'
+SCRIPT = "<script>alert(1)</script>"
+
+
+def patch_at(lon, lat):
+    grid = landscape.load()
+    return grid.patches["patch"].iloc[grid.locate(lon, lat)[0]]
+
+
+@cache
+def finger_lakes_plan():
+    return solve(FINGER_LAKES)
+
+
+def network_scenario(states, edges, steps, costs=None, releases=(0,), budget=1, **tables):
+    """states: 0, 1 or 2 for each patch. edges: (source, target, prey chance, predator chance)."""
+    columns = dict(zip(("source", "target", "prey", "predator"), zip(*edges, strict=True), strict=True))
+    network = {
+        "patches": [f"p{patch}" for patch in range(len(states))],
+        "states": [("unoccupied", "prey", "predator")[state] for state in states],
+        "costs": {"insects": costs or [1] * len(states)},
+    }
+    time = {"start": 0, "end": steps - 1, "step": 1, "releases": releases}
+    return Scenario(network=network | columns, time=time, budgets={"insects": budget}, **tables)
+
+
+def write_chain(folder, budget="1", chance="1"):
+    """Three patches in a row, the first two infested, with every edge certain. Returns the scenario file."""
+    (folder / "nodes.csv").write_text("patch,state,cost_Insects\na,prey,1\nb,prey,1\nc,unoccupied,1\n")
+    (folder / "edges.csv").write_text(f"source,target,prey,predator\na,b,1,1\nb,c,1,{chance}\n")
+    path = folder / "chain.toml"
+    path.write_text(
+        'format = 1\n[network]\nnodes = "nodes.csv"\nedges = "edges.csv"\n'
+        f"[time]\nstart = 0\nend = 3\nstep = 1\nreleases = [0]\n[budgets]\nInsects = {budget}\n"
+    )
+    return path
