@@ -13,7 +13,7 @@ from biocontrol.dashboard.map_view import layer_map
 from biocontrol.dashboard.shared import remembered
 from biocontrol.dashboard.text import SOLVER_NAMES, plain
 from biocontrol.dashboard.waiting import on_request
-from biocontrol.dashboard.workspace import workspace
+from biocontrol.dashboard.workspace import action, workspace
 from biocontrol.maps.layers import sites_layer
 from biocontrol.maps.palette import GROUPS
 from biocontrol.planning import measures
@@ -57,7 +57,7 @@ def saved_plans() -> None:
                 work.show(work.plans[name])
                 work.name = name
                 st.switch_page(page("plan"))
-            st.button("Delete", on_click=work.plans.pop, args=(name, None), help="Forget this saved plan.")
+            st.button("Delete", on_click=action(work.plans.pop), args=(name, None), help="Forget this saved plan.")
 
 
 def solvers() -> None:

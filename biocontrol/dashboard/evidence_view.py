@@ -73,7 +73,7 @@ def tests() -> None:
 def errors() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         model = _model()
-        run = st.segmented_control(
+        run: evidence.Run = st.segmented_control(
             "Given",
             ["guided", "free"],
             default="guided",

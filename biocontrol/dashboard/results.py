@@ -99,7 +99,8 @@ def reasons(plan: Plan) -> None:
             st.markdown(f"**{letter}** {plain(where[0].upper() + where[1:])}")
         if not others:
             st.write(
-                "No patch within 100 km fits this year's budgets and adds three quarters as much. Forbid the patch on Sites and solve again."
+                "No patch within 100 km fits this year's budgets and adds three quarters as much. "
+                "Forbid the patch on Sites and solve again."
             )
     with right:
         marks = tuple(

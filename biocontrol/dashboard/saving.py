@@ -51,7 +51,8 @@ def shared_link(page: str, parameter: str, scenario: Scenario) -> None:
         st.code(f"{address_of(page)}?{parameter}={text}", None)
         private = f" It leaves out your {' and '.join(left_out)}, so results may differ." if left_out else ""
         st.caption(
-            f"Copy it with the button at its right. It works wherever that address reaches a running Biocontrol.{private}"
+            "Copy it with the button at its right. "
+            f"It works wherever that address reaches a running Biocontrol.{private}"
         )
 
 

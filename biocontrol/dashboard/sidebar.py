@@ -54,7 +54,7 @@ def preset_control() -> None:
         "Preset",
         "preset",
         editing.preset_of(work.scenario),
-        lambda name: name and work.adopt(editing.with_preset(work.scenario, name)),
+        lambda name: work.adopt(editing.with_preset(work.scenario, name)) if name else None,
         options=PRESETS,
         format_func=str.capitalize,
         help="**Forecast** starts from the recorded infestation, with the paper's optimistic beetles. **Cautious** is "

@@ -60,6 +60,7 @@ def parameters(landscape: Landscape) -> list[Parameter]:
             "Budget of each release year",
             f"{BUDGET_PERCENT}% of the cost of releasing on every patch",
             "paper",
-            f"The two budgets stand at {ratio:.0f} km per 1,000 beetles. The paper's ratio of 37.5 is in its own units.",
+            f"The two budgets stand at {ratio:.0f} km per 1,000 beetles. "
+            "The paper's ratio of 37.5 is in its own units.",
         ),
     ]

@@ -119,7 +119,8 @@ def parameters() -> list[Parameter]:
             "Predator's virality",
             f"{VIRALITY:g}, which spreads {spread_km_per_year(VIRALITY):.1f} km a year",
             "paper",
-            "The paper picks 2 to roughly match the pest. Its unit is not published, so here, at 2, the predator enters "
+            "The paper picks 2 to roughly match the pest. Its unit is not published, so here, at 2, "
+            "the predator enters "
             "the median patch as readily as the pest does, with the same log-normal dispersal.",
         ),
         Parameter("Predator's longest dispersal", f"{CUTOFF_KM:.0f} km", "paper", "Implied by the paper's edge count."),

@@ -43,7 +43,8 @@ def _values(upload: Upload, _: Scenario, column: str | None) -> Reading[Any]:
 KINDS = {
     "surveys": Kind(
         "Pest surveys",
-        "Where and when the adelgid was seen: your own table, or an EDDMapS, iNaturalist, GBIF or iMapInvasives export.",
+        "Where and when the adelgid was seen: your own table, or an EDDMapS, iNaturalist, "
+        "GBIF or iMapInvasives export.",
         "pest.surveys",
         lambda upload, *_: reading.read_surveys(upload, grid.load()),
     ),

@@ -42,7 +42,8 @@ def error_layer(model: Model, run: evidence.Run) -> Layer:
     return Layer(
         "Predicted year minus recorded year",
         years["error"].to_numpy(float),
-        "The error in each county's year of first detection. Blue is too early, red too late, grey has no dated record.",
+        "The error in each county's year of first detection. Blue is too early, red too late, "
+        "grey has no dated record.",
         "years",
         "diverging",
         (-20, 20),

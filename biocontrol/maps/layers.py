@@ -79,7 +79,8 @@ def chance_layer(scenario: Scenario, year: int) -> Layer:
     return Layer(
         f"Chance of the pest by {year}",
         100 * chance,
-        f"The chance that each patch is infested by {year}. It is above one half in {(chance > 0.5).mean():.0%} of them.",
+        f"The chance that each patch is infested by {year}. "
+        f"It is above one half in {(chance > 0.5).mean():.0%} of them.",
         "%",
         "pest",
         (0, 100),

@@ -31,13 +31,10 @@ def markers(
 ) -> list[Marker]:
     study, releases = Study(scenario), list(releases)
     patches = study.locate((patch for patch, _ in releases), "The plan")
+    required = scenario.sites.required if kind == "release" else ()
     return [
         Marker(
-            int(patch),
-            release[1],
-            str(number) if numbered else "",
-            "required" if kind == "release" and tuple(release) in scenario.sites.required else kind,
-            group,
+            int(patch), release[1], str(number) if numbered else "", "required" if release in required else kind, group
         )
         for number, (patch, release) in enumerate(zip(patches, releases, strict=True), 1)
     ]
@@ -116,7 +113,8 @@ def protection_layer(plan: Plan, more: Sequence[Marker] = ()) -> Layer:
     return Layer(
         f"Chance of being protected in {end}",
         simulate(scenario, plan, fresh=True).predator[-1] * 100,
-        f"The plan's {len(plan.releases)} release sites, numbered as in the table, and how far protection reaches by {end}.",
+        f"The plan's {len(plan.releases)} release sites, numbered as in the table, "
+        f"and how far protection reaches by {end}.",
         "%",
         "cool",
         (0, 100),

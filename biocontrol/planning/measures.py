@@ -107,9 +107,8 @@ def optimism(scenario: Scenario) -> str:
     if speed > 2 * predator.FIELD_SPREAD_KM_PER_YEAR:
         claims.append(f"spread {speed:.2g} km a year (field: {predator.FIELD_SPREAD_KM_PER_YEAR:.1g})")
     if beetle.takes_hold > 1.5 * predator.FIELD_TAKES_HOLD:
-        claims.append(
-            f"{'always take hold' if beetle.takes_hold == 1 else f'take hold {beetle.takes_hold:.0%} of the time'} (field: 1 in 5)"
-        )
+        holding = "always take hold" if beetle.takes_hold == 1 else f"take hold {beetle.takes_hold:.0%} of the time"
+        claims.append(f"{holding} (field: 1 in 5)")
     return f"Optimistic: these beetles {' and '.join(claims)}." if claims else ""
 
 

@@ -68,7 +68,7 @@ class Scenario(Section):
     @staticmethod
     @cache
     def preset(name: str) -> "Scenario":
-        """`paper` as printed; `forecast` from today's infestation; `cautious`, the forecast with the field's predator."""
+        """`paper` as printed; `forecast` from today's infestation; `cautious`, that with the field's predator."""
         if name == "paper":
             return Scenario()
         if name == "forecast":

@@ -21,7 +21,7 @@ def greedy(
     shares, load = problem.shares[items], problem.load(chosen)
     changed = np.arange(problem.constraints)
     while True:
-        fits = (shares[:, changed] <= LIMIT - load[changed]).all(axis=1)
+        fits = np.asarray((shares[:, changed] <= LIMIT - load[changed]).all(axis=1))
         if not fits.all():
             lazy.keep(fits)
             shares = shares[fits]

@@ -55,7 +55,7 @@ class Search:
             return [item for item in plan if item not in inside], inside[: random.integers(2)]
         if kind < 0.5:
             return plan[random.integers(2, 6) :], plan[: random.integers(2)]
-        newcomer = int(self._pool[min(np.searchsorted(self._favour, random.random()), len(self._pool) - 1)])
+        newcomer = int(self._pool[min(int(np.searchsorted(self._favour, random.random())), len(self._pool) - 1)])
         others = np.array([item for item in plan if item != newcomer], np.int64)
         overlap = 1 - problem.objective.select([newcomer]).gains(others) / problem.objective.singles()[others]
         kept = others[overlap < random.uniform(0.1, 0.4)].tolist()

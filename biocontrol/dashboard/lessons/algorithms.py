@@ -14,14 +14,16 @@ def greedy_fails() -> None:
     left, right = st.columns([3, 2], gap="large")
     with right:
         st.markdown(
-            "This is the paper's Figure 3. A knapsack holds 1. Item **A** fills it and is worth 1. Item **B** is small, "
+            "This is the paper's Figure 3. A knapsack holds 1. Item **A** fills it and is worth 1. "
+            "Item **B** is small, "
             "and worth twice its size.\n\nGreedy takes the best value for its size, which is B. Then A no longer fits. "
             "**Make B smaller.**"
         )
         size = st.slider("Size of B", 0.01, 0.45, 0.3, 0.01, help="As a share of the knapsack.")
         values = remembered(knapsack_values, size)
         st.markdown(
-            f"Greedy gets **{values[BY_RATIO]:.0%}** of the best. The paper's way out: pretend the knapsack is twice as "
+            f"Greedy gets **{values[BY_RATIO]:.0%}** of the best. The paper's way out: "
+            "pretend the knapsack is twice as "
             "large, so that both fit; then keep each item by the toss of a coin, and throw out what overflows. Do that "
             "many times and keep the best."
         )
@@ -47,8 +49,10 @@ def greedy_fails() -> None:
 
 def the_papers_method() -> None:
     st.markdown(
-        "**Algorithm 1** widens every budget, then keeps picking the release with the most gain for its price. A budget "
-        "that fills up gets dearer, which steers later picks to the others. **Algorithm 2** keeps each pick with chance "
+        "**Algorithm 1** widens every budget, "
+        "then keeps picking the release with the most gain for its price. A budget "
+        "that fills up gets dearer, which steers later picks to the others. "
+        "**Algorithm 2** keeps each pick with chance "
         "1/λ and drops what overflows. This is the made-up forest of lesson 1, with two release steps."
     )
     columns = st.columns(3, gap="medium")

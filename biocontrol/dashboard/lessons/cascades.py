@@ -57,7 +57,8 @@ def two_cascades() -> None:
             help="Protected squares, added up over the steps so far.",
         )
         st.caption(
-            "Notice that the pest still spreads from a protected square. Beetles save trees; they do not stop the front."
+            "Notice that the pest still spreads from a protected square. Beetles save trees; "
+            "they do not stop the front."
         )
     with left, st.container(key="forest-toy"):
         released = {release.patch: release.year for release in releases if release.year <= step}
@@ -135,8 +136,10 @@ def many_futures() -> None:
     left, right = st.columns([3, 2], gap="large")
     with right:
         st.markdown(
-            "A solver that sees only a few futures picks sites that were *lucky* in them. On those futures its plan looks "
-            "wonderful; on fresh ones it disappoints. With many futures the two scores meet, and the real one rises.\n\n"
+            "A solver that sees only a few futures picks sites that were *lucky* in them. "
+            "On those futures its plan looks "
+            "wonderful; on fresh ones it disappoints. With many futures the two scores meet, "
+            "and the real one rises.\n\n"
             "That is why Biocontrol plans on 250 futures and shows you the score on 500 others."
         )
         seed = st.number_input("Seed", 0, 9999, 0, width=130, key="futures seed", help="Draw other futures.")

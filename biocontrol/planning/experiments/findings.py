@@ -9,7 +9,8 @@ from biocontrol.planning.experiments.running import Results
 WHY_WIDTH_LOSES = (
     "Algorithm 1 fills budgets about 15 times too wide, so it picks a few hundred sites, most of them far poorer than "
     "the first twenty. Algorithm 2 then keeps sites at random, good and poor alike, and empties any year that "
-    "overflows, so the best rounding also leaves budget unspent. Greedy does neither. The beta experiment separates the "
+    "overflows, so the best rounding also leaves budget unspent. Greedy does neither. "
+    "The beta experiment separates the "
     "two causes: a small beta removes the first, and filling the leftover budget removes the second."
 )
 _MEASURES = ["value", "quality", "seconds", "oracle_calls", "budget_used"]
@@ -37,7 +38,8 @@ def finding(results: Results) -> str:
         first = values.iloc[0]
         return (
             f"The same. With B at {values.index[0][1]:g} of the knapsack, greedy gets {first[BY_RATIO]:.1%} of the "
-            f"optimum, one random thinning {first[THINNED]:.0%} on average, and the best of 500 {first[BEST_THINNING]:.0%}."
+            f"optimum, one random thinning {first[THINNED]:.0%} on average, "
+            f"and the best of 500 {first[BEST_THINNING]:.0%}."
         )
     if results["name"] in ("figure9", "lambda"):
         return _parameter(values.droplevel("panel"), "β" if results["name"] == "figure9" else "λ")
@@ -49,7 +51,8 @@ def _parameter(values: pd.DataFrame, letter: str) -> str:
     return (
         f"The paper's method reaches {width.max():.0%} of greedy's value at {letter} = {width.idxmax():g} and "
         f"{width.min():.0%} at {letter} = {width.idxmin():g}, so {letter} matters "
-        f"{'a good deal' if width.max() > 1.1 * width.min() else 'little'}. With its leftover budget filled greedily it "
+        f"{'a good deal' if width.max() > 1.1 * width.min() else 'little'}. "
+        "With its leftover budget filled greedily it "
         f"reaches {filled.min():.0%} to {filled.max():.0%}."
     )
 

@@ -1,0 +1,85 @@
+"""Time and memory at ten times the patches and ten times the samples. Run `python -m benchmarks.growth`.
+
+Each size runs in a process of its own: sample, solve with `best`. The larger network is ten copies of the paper
+preset's, side by side, under the budgets of one.
+"""
+
+import os
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from multiprocessing import get_context
+
+import numpy as np
+
+from benchmarks.timing import PeakMemory, benchmark, forget, timed
+from biocontrol import Scenario, solve
+from biocontrol.cascade.futures import sample_futures
+from biocontrol.cascade.limits import estimate_bytes
+from biocontrol.cascade.network import Edges, Network, PredatorModel
+from biocontrol.cascade.protection import Protection, Releases
+from biocontrol.planning.lessons import toy
+from biocontrol.planning.study import Study
+from biocontrol.solvers.problem import Problem
+from biocontrol.solvers.run import Options, run
+
+
+def tiled(network: Network, copies: int) -> Network:
+    prey, predator = network.prey, network.predator
+    offsets = np.arange(copies, dtype=np.int32)[:, None] * prey.size
+
+    def repeated(edges: Edges) -> Edges:
+        return Edges(
+            (edges.source + offsets).ravel(), (edges.target + offsets).ravel(), np.tile(edges.probability, copies)
+        )
+
+    return Network(
+        replace(
+            prey,
+            edges=repeated(prey.edges),
+            introduced=np.tile(prey.introduced, copies),
+            conditions=np.tile(prey.conditions, copies),
+        ),
+        PredatorModel(
+            repeated(predator.edges), np.tile(predator.conditions, copies), np.tile(predator.takes_hold, copies)
+        ),
+        network.first_step,
+    )
+
+
+def measure(copies: int, samples: int) -> tuple[float, float, float, float, float]:
+    """Seconds to sample and to solve; bytes beyond those of the idle process, in all, and estimated beforehand."""
+    os.environ["BIOCONTROL_CACHE_GB"] = "1e-9"
+    solve(toy().replace(solver={"name": "best"}))
+    forget()
+    study = Study(Scenario.preset("paper"))
+    base, own = study.network, study.candidates
+    with PeakMemory() as memory:
+        network = tiled(base, copies)
+        candidates = Releases(
+            (own.patches + np.arange(copies)[:, None] * study.size).ravel(), np.tile(own.steps, copies)
+        )
+        sampling, futures = timed(lambda: sample_futures(network, samples, 0))
+        problem = Problem(Protection(futures, candidates), np.tile(study.shares, (copies, 1)))
+        solving, _ = timed(lambda: run(problem, Options()))
+    estimate = estimate_bytes(
+        futures.size, len(network.predator.edges.source), futures.steps - futures.first_step, samples
+    )
+    return sampling, solving, memory.peak - memory.before, memory.peak, estimate
+
+
+def main() -> None:
+    base = None
+    for name, copies, samples in ("the grid", 1, 250), ("10 x patches", 10, 250), ("10 x samples", 1, 2500):
+        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+            sampling, solving, extra, peak, estimate = pool.submit(measure, copies, samples).result()
+        base = base or (sampling + solving, extra)
+        print(
+            f"{name}: sampling {sampling:.1f} s and solving {solving:.1f} s (x {(sampling + solving) / base[0]:.1f}); "
+            f"{extra / 1e6:,.0f} MB more (x {extra / base[1]:.1f}), estimated {estimate / 1e6:,.0f}; "
+            f"{peak / 1e6:,.0f} MB in all"
+        )
+
+
+if __name__ == "__main__":
+    with benchmark():
+        main()

@@ -1,0 +1,83 @@
+"""`best` against the other solvers, its bound and exact optima. Run `python -m benchmarks.solvers`."""
+
+import argparse
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.timing import benchmark, timed
+from biocontrol import Scenario, certify, solve
+from biocontrol.planning.comparisons import compare_solvers
+from biocontrol.planning.plans import standard_error
+from biocontrol.planning.study import Study
+from biocontrol.solvers.run import SOLVERS, Options, run
+from tests.solvers.instances import cascade_problem, optimum
+
+# Beetle budget (%), volunteer budget (%), predator's virality, pest's virality.
+CASES = (
+    (0.1, 0.1, 2, 680),
+    (0.05, 0.05, 2, 680),
+    (0.2, 0.2, 2, 680),
+    (0.2, 0.05, 2, 680),
+    (0.1, 0.1, 0.5, 680),
+    (0.1, 0.1, 1, 680),
+    (0.1, 0.1, 4, 680),
+    (0.2, 0.2, 1, 680),
+    (0.1, 0.1, 2, 1000),
+)
+SMALL_INSTANCES = 200
+
+
+def measure(insects: float, effort: float, virality: float, pest: float, *, high: bool) -> dict[str, object]:
+    scenario = Scenario.preset("paper").replace(
+        budgets={"insects": f"{insects}%", "effort": f"{effort}%"},
+        predator={"virality": virality},
+        pest={"virality": pest},
+        solver={"time_limit_s": 20},
+    )
+    for fresh in (False, True):
+        Study(scenario).futures(fresh=fresh)
+    seconds, best = timed(partial(solve, scenario))
+    proving, certified = timed(partial(certify, best))
+    others = compare_solvers(scenario, [name for name in SOLVERS if name != "best"])
+    gaps = [np.subtract(best.fresh_values, plan.fresh_values) for plan in others.values() if plan]
+    row: dict[str, object] = {"case": f"{insects}% {effort}% v{virality} p{pest}", "best": best.fresh_value}
+    row |= {name: plan.fresh_value if plan else "timed out" for name, plan in others.items()}
+    row |= {
+        "gain": best.fresh_value / max(plan.fresh_value for name in ("width", "greedy") if (plan := others[name])) - 1,
+        "least lead (s.e.)": min(gap.mean() / standard_error(gap) for gap in gaps),
+        "solve s": seconds,
+        "proof s": proving,
+        "certified": best.value / (certified.upper_bound or np.inf),
+    }
+    if high:
+        seconds, most = timed(lambda: certify(solve(scenario.replace(solver={"effort": "high"}))))
+        row |= {"high s": seconds, "high certified": most.value / (most.upper_bound or np.inf)}
+    return row
+
+
+def small_instances() -> None:
+    shares = []
+    for seed in range(SMALL_INSTANCES):
+        problem = cascade_problem(seed, size=9)
+        if exact := optimum(problem):
+            solution = run(problem, Options())
+            assert solution.upper_bound is not None and solution.upper_bound >= exact
+            shares.append(solution.value / exact)
+    print(f"{len(shares)} small instances: {np.mean(shares):.2%} of the optimum on average, {min(shares):.2%} at worst")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--skip-high", action="store_true", help="Leave out high effort, which takes most of the time.")
+    high = not parser.parse_args().skip_high
+    small_instances()
+    table = pd.DataFrame([measure(*case, high=high) for case in CASES])
+    print(table.to_string(index=False, float_format=lambda value: f"{value:,.0f}" if value > 99 else f"{value:.3f}"))
+    print(f"Mean gain over the better of width and greedy, on fresh samples: {table['gain'].mean():.1%}")
+
+
+if __name__ == "__main__":
+    with benchmark():
+        main()

@@ -1,0 +1,69 @@
+"""How long a presenter waits, in a real browser. Run `python -m benchmarks.waits`."""
+
+import statistics
+import tempfile
+import time
+
+from playwright.sync_api import Page, expect
+
+from benchmarks.timing import PeakMemory, benchmark
+from tests.driving import button, choose, chromium, enter, go, ready, server, unfold
+
+DRAWN = """() => ![...document.querySelectorAll('[data-testid=stProgress], [data-testid=stAlert]')].some(
+  (element) => element.matches('[data-testid=stProgress]') || /Solve/.test(element.innerText)
+) && document.querySelector('[data-testid=stMetric]')"""
+
+
+def solve_and_draw(page: Page) -> float:
+    """From the click to the new plan on the map."""
+    started = time.perf_counter()
+    button(page, "Solve").click()
+    page.wait_for_function(DRAWN, polling=30, timeout=120_000)
+    ready(page)
+    seconds = time.perf_counter() - started
+    expect(page.get_by_text("still tightening")).to_have_count(0)
+    return seconds
+
+
+def after_changing(page: Page, label: str, values: tuple[float, ...]) -> float:
+    seconds = []
+    for value in values:
+        enter(page, label, value)
+        seconds.append(solve_and_draw(page))
+    return statistics.median(seconds)
+
+
+def main() -> None:
+    with chromium() as browser, tempfile.TemporaryDirectory() as compiled:
+        for start in ("Very first start", "Warm start"):
+            page = browser.new_page(viewport={"width": 1366, "height": 768})
+            started = time.perf_counter()
+            with server(NUMBA_CACHE_DIR=compiled) as (address, process), PeakMemory(process.pid) as memory:
+                page.goto(address)
+                ready(page)
+                print(f"{start} to the first map: {time.perf_counter() - started:.1f} s")
+                go(page, "Plan")
+                solve_and_draw(page) if start == "Warm start" else print(
+                    f"  the first plan: {solve_and_draw(page):.1f} s"
+                )
+                if start == "Warm start":
+                    print(
+                        "A new budget to a drawn best plan: "
+                        f"{after_changing(page, 'Beetles', (5000, 5500, 6000)):.1f} s"
+                    )
+                    page.get_by_role("radio", name="Paper").click()
+                    unfold(page, "Advanced")
+                    choose(page, "Solver", "The paper's method")
+                    solve_and_draw(page)
+                    print(
+                        "The paper's method with its sweep: "
+                        f"{after_changing(page, 'Beetles', (5000, 5250, 5500)):.1f} s"
+                    )
+                    print(f"A change of lambda alone: {after_changing(page, 'Lambda (λ)', (12, 16, 20)):.1f} s")
+                    print(f"The server's peak memory: {memory.peak / 1e6:,.0f} MB")
+                page.close()
+
+
+if __name__ == "__main__":
+    with benchmark():
+        main()
