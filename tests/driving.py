@@ -116,6 +116,8 @@ def unfold(page, title):
 
 def choose(page, label, option):
     box = page.get_by_role("combobox", name=label)
+    box.evaluate("box => box.scrollIntoView({block: 'center'})")
+    page.wait_for_timeout(400)  # Scrolling closes an open list.
     box.click()
     box.fill(option)
     page.get_by_role("option", name=option).first.click()
