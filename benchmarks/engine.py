@@ -18,6 +18,7 @@ from biocontrol import Scenario, solve
 from biocontrol.cascade import cache
 from biocontrol.cascade.protection import Protection, Releases, remembered_singles
 from biocontrol.compute import threads
+from biocontrol.planning.plans import standard_error
 from biocontrol.planning.study import Study
 
 PLAN_REPEATS = 5
@@ -85,7 +86,9 @@ def main() -> None:
     histories = parser.parse_args().histories
     scenario = Scenario.preset("paper")
     study, samples = Study(scenario), scenario.sampling.samples
-    plan = study.indexed(solve(scenario).releases, "The plan")
+    plan = study.indexed(
+        solve(scenario.replace(sampling={"seed": 1})).releases, "The plan"
+    )  # Not fitted to our samples.
 
     gains_seconds, plan_seconds, gain_sums, plan_values = 0.0, 0.0, [], []
     for sample, arrival in enumerate(study.arrivals()):
@@ -100,18 +103,14 @@ def main() -> None:
             gains_seconds += seconds * samples / histories
             gain_sums.append(total)
 
-    futures = study.futures()
-    our_sum = Protection(futures, study.candidates).singles().sum()
-    our_values = Protection(futures, plan).select(np.arange(len(plan))).sample_values()
+    first = Study(scenario.replace(sampling={"samples": histories}))
+    assert np.array_equal(first.arrivals(), study.arrivals()[:histories])
+    our_sum = Protection(first.futures(), study.candidates).singles().sum()
+    our_values = Protection(study.futures(), plan).select(np.arange(len(plan))).sample_values()
     print(f"{len(study.candidates):,} candidates, a plan of {len(plan)} releases, {samples} samples")
-    print(
-        f"Sum of all gains: ours {our_sum:,.0f}, "
-        f"cynetdiff {np.mean(gain_sums):,.0f} ± {np.std(gain_sums) / histories**0.5:,.0f}"
-    )
-    print(
-        f"The plan: ours {our_values.mean():,.0f}, cynetdiff {np.mean(plan_values):,.0f} ± "
-        f"{np.std(our_values - plan_values) / samples**0.5:,.0f}"
-    )
+    print(f"Sum of all gains on those histories: ours {our_sum:,.0f}, cynetdiff {np.mean(gain_sums):,.0f}")
+    error = standard_error(our_values - plan_values)
+    print(f"The plan: ours {our_values.mean():,.0f}, cynetdiff {np.mean(plan_values):,.0f} (s.e. {error:,.0f})")
     print(f"cynetdiff, 1 thread: all gains {gains_seconds:.1f} s, one plan {plan_seconds * 1000:.0f} ms")
     for count in dict.fromkeys((threads(), 1)):
         os.environ["BIOCONTROL_THREADS"] = str(count)

@@ -46,8 +46,8 @@ LIMITS = (
     "and it will be wrong in places that you know. Add your own surveys.",
     "It cannot say where people will carry the pest next. Michigan and Nova Scotia are on the map because they are in "
     "the record, not because the model foresaw them.",
-    "It was tested 13 years ahead. 2051 is 37 years past the end of the record, and in colder country than most of "
-    "the counties it learnt from.",
+    "Tested 13 years ahead, it foresaw too few new counties, and did no better than a rule based on distance alone. "
+    "2051 is 37 years past the end of the record, and in colder country than most of the counties it learnt from.",
     "A patch is 400 km² and is infested or not. The model knows nothing of single stands, the number of insects, "
     "the death of trees, or chemical treatment, and an infested patch never recovers.",
     "A recorded county counts as infested all over from its year on, which overstates large counties.",

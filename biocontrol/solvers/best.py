@@ -23,9 +23,9 @@ class Effort:
 
 
 EFFORTS = {
-    "quick": Effort(guiding_cuts=3, pool=200, moves=120, proving_cuts=20),
-    "normal": Effort(guiding_cuts=7, pool=300, moves=500, proving_cuts=60),
-    "high": Effort(guiding_cuts=40, pool=600, moves=8000, proving_cuts=300),
+    "quick": Effort(guiding_cuts=3, pool=200, moves=120, proving_cuts=16),
+    "normal": Effort(guiding_cuts=7, pool=300, moves=500, proving_cuts=32),
+    "high": Effort(guiding_cuts=30, pool=500, moves=5000, proving_cuts=160),
 }
 
 
