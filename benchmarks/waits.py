@@ -3,10 +3,14 @@
 import statistics
 import tempfile
 import time
+from contextlib import suppress
+from itertools import pairwise
 
 from playwright.sync_api import Page, expect
 
-from benchmarks.timing import PeakMemory, benchmark
+from benchmarks.timing import PeakMemory, benchmark, forget
+from biocontrol import Scenario, TimedOut, solve
+from biocontrol.solvers.run import SOLVERS
 from tests.driving import button, choose, chromium, enter, go, ready, server, unfold
 
 DRAWN = """() => ![...document.querySelectorAll('[data-testid=stProgress], [data-testid=stAlert]')].some(
@@ -33,7 +37,20 @@ def after_changing(page: Page, label: str, values: tuple[float, ...]) -> float:
     return statistics.median(seconds)
 
 
+def longest_silence(solver: str) -> float:
+    """The longest time for which Stop or Ctrl-C would go unheard, sampling included."""
+    forget()
+    heard = [time.perf_counter()]
+    scenario = Scenario.preset("paper").replace(solver={"name": solver, "time_limit_s": 5})
+    with suppress(TimedOut):
+        solve(scenario, progress=lambda *_: heard.append(time.perf_counter()))
+    return max(later - earlier for earlier, later in pairwise(heard))
+
+
 def main() -> None:
+    solve(Scenario.preset("cautious"))
+    print(f"Stop is heard within {max(map(longest_silence, SOLVERS)):.1f} s")
+    forget()
     with chromium() as browser, tempfile.TemporaryDirectory() as compiled:
         for start in ("Very first start", "Warm start"):
             page = browser.new_page(viewport={"width": 1366, "height": 768})

@@ -5,6 +5,9 @@ from collections.abc import Callable
 Progress = Callable[[float, str], None]
 """Called often with the fraction done and what is going on. It stops the work by raising `Stopped`."""
 
+Enough = Callable[[], bool]
+"""Asked often by a search that already holds a plan. On True it returns the best so far."""
+
 
 def silent(fraction: float, message: str) -> None:
     """Report nothing."""
@@ -18,3 +21,8 @@ def part(progress: Progress, start: float, end: float, label: str = "") -> Progr
 def share(progress: Progress, index: int, count: int, label: str = "") -> Progress:
     """The progress of stage `index` of `count` equal stages."""
     return part(progress, index / count, (index + 1) / count, label)
+
+
+def never() -> bool:
+    """The `Enough` of a search that runs to its end."""
+    return False

@@ -5,9 +5,10 @@ import streamlit as st
 from biocontrol import landscape
 from biocontrol.dashboard import frame
 from biocontrol.dashboard.map_view import player
+from biocontrol.dashboard.text import upper_first
 from biocontrol.dashboard.waiting import start_solving
 from biocontrol.maps.plans import opening_movie
-from biocontrol.planning.places import state_names
+from biocontrol.planning.places import describe_region, state_names
 
 work = frame.begin("Home")
 left, right = st.columns([5, 3], gap="large", vertical_alignment="center")
@@ -25,7 +26,7 @@ with right, st.container(horizontal=True, vertical_alignment="bottom"):
         list(names),
         index=None,
         format_func=names.__getitem__,
-        placeholder="The whole range",
+        placeholder=upper_first(describe_region(landscape.load(), work.scenario.region)),
         help="Counties, towns and your own boundary come on the next page.",
     )
     if st.button("Make a plan", type="primary", help="Solves with the usual budgets, which you can then change."):

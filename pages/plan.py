@@ -3,7 +3,7 @@
 import streamlit as st
 
 from biocontrol.dashboard import frame, waiting
-from biocontrol.dashboard.headline import headline, optimism_line, overfit_line
+from biocontrol.dashboard.headline import headline, optimism_line, overfit_line, solver_line
 from biocontrol.dashboard.map_view import layer_map, player
 from biocontrol.dashboard.results import details
 from biocontrol.dashboard.shared import remembered
@@ -42,5 +42,7 @@ with explaining():
         player(movie, key="plan", height=900, start_year=telling_year(movie))
         for warning in plan.warnings:
             st.warning(plain(warning))
-        overfit_line(plan)
+        with st.container(gap="xxsmall"):
+            overfit_line(plan)
+            solver_line(plan)
         details(plan)

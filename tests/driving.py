@@ -32,7 +32,7 @@ def chromium(*flags):
 
 
 @contextmanager
-def server(script=None, **environment):
+def server(script=None, python=sys.executable, **environment):
     """Start the dashboard, or any Streamlit script, and yield its address and its process."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
@@ -42,7 +42,7 @@ def server(script=None, **environment):
         command += ["--server.headless", "true", "--browser.gatherUsageStats", "false"]
     else:
         command = ["biocontrol", "app", "--port", port, "--no-browser"]
-    process = subprocess.Popen([sys.executable, "-m", *command], env=os.environ | environment)
+    process = subprocess.Popen([python, "-m", *command], env=os.environ | environment)
     address = f"http://127.0.0.1:{port}"
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     try:

@@ -5,7 +5,7 @@ from contextlib import suppress
 import streamlit as st
 
 from biocontrol.dashboard.shared import PROOFS
-from biocontrol.dashboard.text import plain
+from biocontrol.dashboard.text import SOLVER_NAMES, plain
 from biocontrol.dashboard.waiting import start_solving
 from biocontrol.dashboard.workspace import action, workspace
 from biocontrol.errors import InputError
@@ -75,6 +75,18 @@ def _figures(proving: bool) -> None:
             "programme. The best possible plan may lie well below it. Higher effort proves more.",
         )
         st.caption(plain(measures.certificate(plan) if share else ""))
+
+
+def solver_line(plan: Plan) -> None:
+    if plan.solver:
+        name = SOLVER_NAMES.get(plan.solver, "Best, for all six cases of the stress test")
+        chosen = f", with λ = {plan.lambda_:g}" if plan.lambda_ else ""
+        st.caption(
+            plain(
+                f"Solver: {name}{chosen}. "
+                f"It took {plan.seconds or 0:.1f} s and {plan.oracle_calls or 0:,} oracle calls."
+            )
+        )
 
 
 def overfit_line(plan: Plan) -> None:

@@ -1,5 +1,6 @@
 """Long work for many visitors: bounded queues in which identical requests are done once."""
 
+import inspect
 import logging
 import threading
 import time
@@ -14,14 +15,17 @@ _FINISHED_KEPT = 64
 
 
 class Job:
-    """One call of `function(*arguments, progress=...)`. If that returns an iterator, `result` is its latest item."""
+    """One call of `function(*arguments, progress=...)`. If that returns an iterator, `result` is its latest item.
+
+    A function that takes `enough` can be hurried.
+    """
 
     def __init__(self, function: Callable[..., Any], arguments: tuple[Hashable, ...]) -> None:
         self.key = function, arguments
         self.fraction, self.message = 0.0, "Starting"
         self.result: Any = None
         self.error: str | None = None
-        self.finished = threading.Event()
+        self.finished, self.hurried = threading.Event(), threading.Event()
         self.tickets: weakref.WeakSet[Ticket] = weakref.WeakSet()
 
 
@@ -73,12 +77,23 @@ class Queue:
         with self._lock:
             return self._waiting.index(job) + 1 if job in self._waiting else 0
 
+    def hurry(self, job: Job) -> None:
+        """Ask for the best result so far, unless others wait for the full one. A hurried result is never shared."""
+        with self._lock:
+            if len(job.tickets) == 1 and job not in self._waiting:
+                self._forget(job)
+                job.hurried.set()
+
+    def _forget(self, job: Job) -> None:
+        if self._jobs.get(job.key) is job:
+            del self._jobs[job.key]
+
     def _work(self, job: Job) -> None:
         while True:
             self._run(job)
             with self._lock:
-                if job.error is not None and self._jobs.get(job.key) is job:
-                    del self._jobs[job.key]
+                if job.error is not None:
+                    self._forget(job)
                 job.finished.set()
                 for old in [old for old in self._jobs.values() if old.finished.is_set()][:-_FINISHED_KEPT]:
                     del self._jobs[old.key]
@@ -91,8 +106,7 @@ class Queue:
         def progress(fraction: float, message: str) -> None:
             with self._lock:
                 if not job.tickets:
-                    if self._jobs.get(job.key) is job:
-                        del self._jobs[job.key]
+                    self._forget(job)
                     raise Stopped
             job.fraction, job.message = max(job.fraction, min(fraction, 1)), message or job.message
 
@@ -105,7 +119,8 @@ class Queue:
         function, arguments = job.key
         try:
             defer()
-            result = function(*arguments, progress=progress)
+            more = {"enough": job.hurried.is_set} if "enough" in inspect.signature(function).parameters else {}
+            result = function(*arguments, progress=progress, **more)
             for item in result if isinstance(result, Iterator) else [result]:
                 job.result = item
                 defer()

@@ -12,7 +12,7 @@ from biocontrol.dashboard.controls import bound
 from biocontrol.dashboard.frame import tabs
 from biocontrol.dashboard.map_view import layer_map, movie_downloads
 from biocontrol.dashboard.shared import remembered
-from biocontrol.dashboard.text import plain, resource_name
+from biocontrol.dashboard.text import plain, resource_name, upper_first
 from biocontrol.dashboard.workspace import action, workspace
 from biocontrol.files import exports
 from biocontrol.files.report import report_html
@@ -96,7 +96,7 @@ def reasons(plan: Plan) -> None:
         st.markdown("**If you cannot release here**")
         for letter, other in zip("ABC", others, strict=False):
             where = f"{other.place}, {other.distance_km:.0f} km away, would add {other.share:.0%} as much."
-            st.markdown(f"**{letter}** {plain(where[0].upper() + where[1:])}")
+            st.markdown(f"**{letter}** {plain(upper_first(where))}")
         if not others:
             st.write(
                 "No patch within 100 km fits this year's budgets and adds three quarters as much. "

@@ -7,11 +7,16 @@ import time
 import webbrowser
 from contextlib import suppress
 
+from streamlit.web.cli import main
+
+from biocontrol.dashboard.shared import warm_up
 from biocontrol.errors import InputError
 from biocontrol.paths import ROOT
 
 _USUAL_PORTS = range(8501, 8601)
 _EVERY_INTERFACE = ("0.0.0.0", "::")
+_FIRST_PAGE_SECONDS = 2
+"""Compiling would slow the first page, so it starts a little later."""
 
 
 def serve(host: str, port: int | None, *, open_browser: bool) -> None:
@@ -19,8 +24,6 @@ def serve(host: str, port: int | None, *, open_browser: bool) -> None:
     port = _free_port(host, port)
     local = "127.0.0.1" if host == "0.0.0.0" else "::1" if host == "::" else host
     threading.Thread(target=_announce, args=(host, local, port, open_browser), daemon=True).start()
-
-    from streamlit.web.cli import main
 
     # Headless and without its welcome, Streamlit asks for no e-mail address and looks up no public address.
     options = {
@@ -60,7 +63,6 @@ def _announce(host: str, local: str, port: int, open_browser: bool) -> None:
         print(f"Anyone on this network can open http://{socket.gethostname()}:{port}, with no login.", flush=True)
     if open_browser:
         webbrowser.open(address)
-
-    from biocontrol.dashboard.shared import warm_up
-
-    warm_up()
+    time.sleep(_FIRST_PAGE_SECONDS)
+    with suppress(InputError):
+        warm_up()

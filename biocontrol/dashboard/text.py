@@ -29,3 +29,7 @@ def resource_name(resource: str) -> str:
 
 def counted(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def upper_first(text: str) -> str:
+    return text[:1].upper() + text[1:]

@@ -45,6 +45,14 @@ def progress(purpose: str) -> None:
     )
     with st.container(horizontal=True, vertical_alignment="center", border=True):
         st.progress(ticket.job.fraction, plain(f"{waiting if place else ticket.job.message}…"))
+        if purpose == "solve" and workspace().scenario.solver.name == "best":
+            st.button(
+                "Take the best so far",
+                disabled=bool(place) or len(ticket.job.tickets) > 1 or ticket.job.hurried.is_set(),
+                on_click=ticket.queue.hurry,
+                args=(ticket.job,),
+                help="End the search early. The plan is still at least as good as greedy's and the paper's.",
+            )
         if st.button("Stop", key=f"stop {purpose}", icon=":material/stop:", help="Give up. Nothing else changes."):
             workspace().drop(purpose)
             st.rerun()

@@ -10,7 +10,7 @@ from biocontrol.cascade.protection import Releases
 from biocontrol.planning.checks import check, overspending, trespasses
 from biocontrol.planning.scenario import Scenario
 from biocontrol.planning.study import Release, Study
-from biocontrol.progress import Progress, part, silent
+from biocontrol.progress import Enough, Progress, never, part, silent
 from biocontrol.solvers.best import EFFORTS
 from biocontrol.solvers.bounds import CoverageBound
 from biocontrol.solvers.problem import Problem
@@ -54,12 +54,15 @@ def standard_error(values: Iterable[float]) -> float:
     return float(array.std(ddof=1) / np.sqrt(len(array)))
 
 
-def solve(scenario: Scenario, *, progress: Progress = silent) -> Plan:
-    """A plan within every budget, by the scenario's solver, with a first upper bound that `certify` tightens."""
+def solve(scenario: Scenario, *, progress: Progress = silent, enough: Enough = never) -> Plan:
+    """A plan within every budget, by the scenario's solver, with a first upper bound that `certify` tightens.
+
+    Once `enough()` is true, the solver `best` ends its search and returns the best plan so far.
+    """
     study = Study(scenario)
     warnings = check(study)
     problem = study.problem(study.futures(part(progress, 0, 0.1)))
-    solution = run_solver(study, problem, part(progress, 0.1, 0.85))
+    solution = run_solver(study, problem, part(progress, 0.1, 0.85), enough)
     bound = solution.upper_bound
     if bound is None:
         problem.objective.singles(part(progress, 0.85, 0.85))
@@ -69,10 +72,10 @@ def solve(scenario: Scenario, *, progress: Progress = silent) -> Plan:
     return replace(plan, upper_bound=_whole_bound(study, bound, plan), warnings=tuple(warnings))
 
 
-def run_solver(study: Study, problem: Problem, progress: Progress = silent) -> Solution:
+def run_solver(study: Study, problem: Problem, progress: Progress = silent, enough: Enough = never) -> Solution:
     settings = study.scenario.solver
     options = Options(**settings.model_dump(), seed=study.scenario.sampling.seed)
-    return run(problem, options, _lookout(study) if settings.name in ("hotspot", "random") else None, progress)
+    return run(problem, options, _lookout(study) if settings.name in ("hotspot", "random") else None, progress, enough)
 
 
 def _lookout(study: Study) -> Lookout:
@@ -130,7 +133,7 @@ def tightening(plan: Plan, progress: Progress = silent) -> Iterator[Plan]:
     reports = EFFORTS[plan.scenario.solver.effort].proving_cuts // _CUTS_PER_REPORT
     required_value = _value(study, study.futures(), study.required)
     for report in range(reports):
-        bound = required_value + certificate.tighten(
+        bound = required_value + certificate.prove(
             _CUTS_PER_REPORT, part(progress, report / reports, (report + 1) / reports)
         )
         plan = replace(plan, upper_bound=min(bound, plan.upper_bound or bound))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from biocontrol.progress import Progress, part, silent
+from biocontrol.progress import Enough, Progress, never, part, silent
 from biocontrol.solvers.bounds import CoverageBound
 from biocontrol.solvers.greedy import greedy
 from biocontrol.solvers.lazy import FREE
@@ -30,7 +30,7 @@ EFFORTS = {
 
 
 def best(
-    problem: Problem, papers: list[int], effort: Effort, seed: int, progress: Progress = silent
+    problem: Problem, papers: list[int], effort: Effort, seed: int, progress: Progress = silent, enough: Enough = never
 ) -> tuple[list[int], float]:
     """A plan at least as good as `papers` and as the greedy one, and the upper bound found on the way."""
     if not len(problem.useful):
@@ -42,13 +42,13 @@ def best(
     ]
     plan = _most_valuable(problem, starts)
     guide = CoverageBound(problem, plan, part(progress, 0.12, 0.15))
-    guide.tighten(effort.guiding_cuts, part(progress, 0.15, 0.55, "Finding the promising sites"))
+    guide.tighten(effort.guiding_cuts, part(progress, 0.15, 0.55, "Finding the promising sites"), enough)
 
     prices = guide.relaxation.prices + 0.02 * guide.relaxation.prices.mean() + FREE
     pool, favour = _pool(problem, guide, prices, plan, effort.pool)
     search = Search(problem, pool, prices, favour, seed)
     plan = _most_valuable(problem, [plan, search.refill([], [], noise=0)[0]])
-    plan, _ = search.improve(plan, effort.moves, part(progress, 0.55, 0.97))
+    plan, _ = search.improve(plan, effort.moves, part(progress, 0.55, 0.97), enough)
     return greedy(problem, part(progress, 0.97, 1), start=plan), guide.bound
 
 

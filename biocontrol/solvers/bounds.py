@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from biocontrol.progress import Progress, part, silent
+from biocontrol.progress import Enough, Progress, never, part, share, silent
 from biocontrol.solvers.knapsack import pack
 from biocontrol.solvers.master import Master, Relaxation
 from biocontrol.solvers.objective import Items, Selection
@@ -10,6 +10,7 @@ from biocontrol.solvers.problem import LIMIT, Problem
 
 _CLOSE_ENOUGH = 1e-3
 _KNAPSACK_WORK = 300_000
+_COUNTS = np.arange(1, 41)
 
 
 def online_bound(problem: Problem, plan: Items, progress: Progress = silent) -> float:
@@ -54,9 +55,9 @@ class CoverageBound:
         """Whether more cuts would change next to nothing."""
         return self.bound <= self._reached * (1 + _CLOSE_ENOUGH)
 
-    def tighten(self, cuts: int, progress: Progress = silent) -> float:
+    def tighten(self, cuts: int, progress: Progress = silent, enough: Enough = never) -> float:
         for turn in range(cuts):
-            if self.settled:
+            if self.settled or enough():
                 break
             progress(turn / cuts, "Proving how good the plan is")
             self.average += (self.relaxation.fractions - self.average) / min(5 + self.cuts / 3, 30)
@@ -66,6 +67,14 @@ class CoverageBound:
             self._cut(self._problem.objective.saturated(fractions), part(progress, turn / cuts, turn / cuts))
             if self.cuts % 4 == 0:
                 self._round_down()
+        return self.bound
+
+    def prove(self, cuts: int, progress: Progress = silent) -> float:
+        """`tighten`, with further limits that lower the bound but are of no use in guiding a search."""
+        for turn in range(cuts):
+            if not self.settled:
+                self._count_whole()
+                self.tighten(1, share(progress, turn, cuts))
         return self.bound
 
     def _cut(self, saturated: Selection, progress: Progress) -> None:
@@ -86,3 +95,18 @@ class CoverageBound:
                 limit = np.zeros(len(self.items))
                 limit[members] = profits[members].clip(0) / most
                 self._master.add_limit(limit)
+
+    def _count_whole(self) -> None:
+        """At most k items fit a budget if each takes more than 1/(k + 1) of it, and larger ones count several times.
+
+        For each budget, the k that the programme's solution breaks most is added as a limit (Fekete and Schepers 2001).
+        """
+        used = np.flatnonzero(self.relaxation.fractions)
+        for shares in self._shares.T:
+            loads = _whole_parts(shares[used], _COUNTS[:, None]) @ self.relaxation.fractions[used]
+            if loads.max() > 1 + _CLOSE_ENOUGH:
+                self._master.add_limit(_whole_parts(shares, _COUNTS[loads.argmax()]))
+
+
+def _whole_parts(shares: np.ndarray, count: np.ndarray) -> np.ndarray:
+    return np.floor(shares * (count + 1) / (LIMIT + 1e-9)) / count

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from biocontrol.errors import InputError
-from biocontrol.progress import Progress, part, silent
+from biocontrol.progress import Enough, Progress, never, part, silent
 from biocontrol.solvers.best import EFFORTS, best
 from biocontrol.solvers.continuous import continuous
 from biocontrol.solvers.enumerative import enumerative
@@ -47,7 +47,13 @@ class Solution:
     upper_bound: float | None = None
 
 
-def run(problem: Problem, options: Options, lookout: Lookout | None = None, progress: Progress = silent) -> Solution:
+def run(
+    problem: Problem,
+    options: Options,
+    lookout: Lookout | None = None,
+    progress: Progress = silent,
+    enough: Enough = never,
+) -> Solution:
     """Solve. `hotspot` and `random` go by `lookout`, or without one by each item's value alone."""
     started = time.perf_counter()
     objective = Counted(problem.objective)
@@ -76,7 +82,7 @@ def run(problem: Problem, options: Options, lookout: Lookout | None = None, prog
                 items, lambda_ = width(problem, *settings, options.seed, part(progress, 0, end))
     if options.name == "best":
         lambda_ = None
-        items, bound = best(problem, items, EFFORTS[options.effort], options.seed, part(progress, 0.3, 1))
+        items, bound = best(problem, items, EFFORTS[options.effort], options.seed, part(progress, 0.3, 1), enough)
     value = float(objective.values([np.array(items, np.int64)])[0])
     return Solution(tuple(sorted(items)), value, objective.calls, time.perf_counter() - started, lambda_, bound)
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from biocontrol.progress import Progress
+from biocontrol.progress import Enough, Progress
 from biocontrol.solvers.knapsack import pack
 from biocontrol.solvers.problem import LIMIT, Problem
 
@@ -30,10 +30,12 @@ class Search:
                 self._groups.append((constraints, pool[members], np.ascontiguousarray(shares[members][:, constraints])))
         problem.objective.focus(pool)
 
-    def improve(self, plan: list[int], moves: int, progress: Progress) -> tuple[list[int], float]:
+    def improve(self, plan: list[int], moves: int, progress: Progress, enough: Enough) -> tuple[list[int], float]:
         """The best plan met in `moves` moves of simulated annealing, and its value."""
         best, best_value = current, value = plan, self._problem.objective.select(plan).value
         for move in range(moves):
+            if enough():
+                break
             progress(move / moves, "Swapping sites")
             kept, banned = self._remove(current)
             trial, trial_value = self.refill(kept, banned, noise=self._random.choice([0.0, 0.03, 0.1]))

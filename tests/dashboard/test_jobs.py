@@ -72,3 +72,22 @@ def test_background_work_gives_way_and_reports_each_step():
     assert proving.job.result is None
     work.gate.set()
     assert (ended(solving), ended(proving)) == (2, 1)
+
+
+def test_a_hurried_result_goes_only_to_whoever_asked_for_it():
+    gate = threading.Event()
+
+    def search(progress, enough):
+        while not (enough() or gate.wait(0.002)):
+            pass
+        return "early" if enough() else "full"
+
+    queue = Queue(2, 5)
+    first, second = queue.submit(search), queue.submit(search)
+    queue.hurry(first.job)
+    assert not first.job.hurried.is_set()
+    second.release()
+    queue.hurry(first.job)
+    assert ended(first) == "early"
+    gate.set()
+    assert ended(queue.submit(search)) == "full"

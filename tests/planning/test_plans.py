@@ -97,6 +97,14 @@ def test_a_solve_can_be_stopped_at_every_stage_and_then_repeated():
     assert solve(FINGER_LAKES) == plan
 
 
+def test_the_best_solver_has_a_good_plan_at_any_time():
+    early, full = solve(FINGER_LAKES, enough=lambda: True), finger_lakes_plan()
+    assert early.feasible
+    assert early.oracle_calls < full.oracle_calls / 2
+    for name in ("greedy", "width"):
+        assert solve(FINGER_LAKES.replace(solver={"name": name})).value <= early.value <= full.upper_bound
+
+
 def test_a_plan_over_budget_is_scored_and_flagged():
     plan = evaluate([(ITHACA, 2027), (OWEGO, 2027), (GENEVA, 2041)], FINGER_LAKES.replace(budgets={"releases": 1}))
     assert plan.value > 0

@@ -18,7 +18,7 @@ def test_bounds_hold_on_awkward_problems(drawn):
     exact = optimum(problem)
     for plan in [], greedy(problem):
         assert online_bound(problem, plan) >= exact
-        assert CoverageBound(problem, plan).tighten(12) >= exact
+        assert CoverageBound(problem, plan).prove(12) >= exact
 
 
 def test_bounds_hold_on_cascades_and_the_coverage_bound_is_tight():
@@ -27,7 +27,7 @@ def test_bounds_hold_on_cascades_and_the_coverage_bound_is_tight():
         problem = cascade_problem(seed)
         exact, plan = optimum(problem), greedy(problem)
         certificate = CoverageBound(problem, plan)
-        history = [certificate.tighten(8) for _ in range(6)]
+        history = [certificate.prove(8) for _ in range(6)]
         assert history == sorted(history, reverse=True)
         assert online_bound(problem, plan) * (1 + 1e-6) >= history[-1] >= exact
         ratios.append(exact / history[-1])

@@ -1,0 +1,58 @@
+"""The manual says what the code and the shipped data say, and its examples run."""
+
+import re
+import shlex
+
+import pytest
+
+from biocontrol import load_scenario
+from biocontrol.cli import main
+from biocontrol.ecology import evidence
+from biocontrol.paths import ROOT
+from biocontrol.planning.assumptions import parameters
+from biocontrol.planning.scenario import Scenario
+from biocontrol.planning.settings import fields_of
+from tests.examples import write_chain
+
+FORMATS = (ROOT / "docs" / "formats.md").read_text(encoding="utf-8")
+
+
+def blocks(language):
+    return [code for kind, code in re.findall(r"```(\w*)\n(.*?)```", FORMATS, re.S) if kind == language]
+
+
+def test_the_evidence_is_the_shipped_evidence():
+    text = " ".join((ROOT / "docs" / "evidence.md").read_text(encoding="utf-8").split())
+    facts = [*evidence.LIMITS, *evidence.METHODS.values(), *evidence.targets()["Reached"]]
+    assert [fact for fact in [*facts, *(f"{one.name} | {one.value}" for one in parameters())] if fact not in text] == []
+
+
+def test_every_setting_is_listed():
+    for table in fields_of(Scenario).keys() - {"budgets", "network"}:
+        row = next(line for line in FORMATS.splitlines() if line.startswith(f"| `{table}` |"))
+        assert all(f"`{name}`" in row for name in fields_of(fields_of(Scenario)[table].annotation))
+
+
+def test_the_examples_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_chain(tmp_path)
+    for text in blocks("toml"):
+        (tmp_path / "example.toml").write_text(text)
+        assert load_scenario("example.toml").budgets
+    for line in blocks("")[0].splitlines()[:-1]:
+        main([*shlex.split(line)[1:], "--samples", "8"])
+    assert (tmp_path / "results" / "occupancy.csv").exists()
+    names = {}
+    exec(blocks("python")[0], names)
+    assert names["solution"].value == 3
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda page: page.name
+)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists()
+        headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M) if anchor else []
+        assert not anchor or anchor in [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in headings]
