@@ -110,7 +110,7 @@ def _placing(game: Game) -> None:
     with left:
         pins = [*fixed_markers(scenario), *markers(scenario, game.releases)]
         layer_map(
-            replace(remembered(chance_layer, scenario, year), markers=pins), key="game map", height=590, on_click=click
+            replace(remembered(chance_layer, scenario, year), markers=pins), key="game map", height=900, on_click=click
         )
 
 
@@ -148,7 +148,7 @@ def _verdict(yours: Plan, solvers: Plan) -> None:
     player(
         remembered(duel_movie, yours, solvers),
         key="duel",
-        height=500,
+        height=900,
         autoplay=True,
         start_year=min(yours.scenario.time.releases),
     )

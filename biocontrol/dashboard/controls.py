@@ -26,7 +26,9 @@ def setting(key: str, widget: Callable[..., Any] = st.number_input, **more: Any)
     value = value_of(workspace().scenario, key)
     standing = f" The default is {STANDINGS[described.standing]}." if described.standing else ""
     if widget is st.number_input:
-        more = {"value": None, "format": "%d" if isinstance(described.default, int) else "%g"} | more
+        more.setdefault("format", "%d" if isinstance(described.default, int) else "%g")
+        if described.default is None:
+            more["value"] = None  # This is what lets the box be emptied.
 
     def change(new: Any) -> None:
         if new is not None or described.default is None:

@@ -27,7 +27,7 @@ _FORMATS = {
 def _table(table: pd.DataFrame, **formats: str) -> None:
     def cell(column: str, value: object) -> str:
         if isinstance(value, bool | np.bool_):
-            return ":green[:material/check:] yes" if value else "no"
+            return ":green[:material/check:] yes" if value else ":red[:material/close:] no"
         return plain(value if isinstance(value, str) else format(value, (_FORMATS | formats).get(column, ".1f")))
 
     st.table({name: [cell(str(name), value) for value in table[name]] for name in table}, border="horizontal")
@@ -54,10 +54,11 @@ def side_by_side() -> None:
             "The model starts at Richmond in 1951 and is told nothing more. Its constants were fitted to this same "
             "record, so see Tests for a fair trial."
         )
-    player(remembered(record_movie, model), key="evidence", height=540, start_year=2001)
+    player(remembered(record_movie, model), key="evidence", height=900, start_year=2001)
 
 
 def tests() -> None:
+    st.write("Each test hides part of the record from the model, then asks it for that part. These were our targets.")
     _table(evidence.targets())
     for title, method, table, formats in (
         ("Dating counties it has not seen", "year_skill", evidence.year_skill(), {}),
@@ -85,7 +86,7 @@ def errors() -> None:
         st.caption("Each county is dated by a fit that has not seen it.")
     left, right = st.columns([3, 2])
     with left:
-        layer_map(error_layer(model, run), key="errors", height=530)
+        layer_map(error_layer(model, run), key="errors", height=900)
     with right:
         counties = evidence.counties().dropna(subset="recorded")
         chart = charts.figure("Recorded year", "Predicted year", 520)

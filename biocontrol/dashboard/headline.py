@@ -26,8 +26,8 @@ def protected_metric(plan: Plan, label: str = "Hemlock forest protected") -> Non
         delta_color="off",
         delta_arrow="off",
         help=f"{measures.benefit_basis(plan.scenario)} It is the mean of {len(plan.fresh_values):,} fresh simulated "
-        f"futures, and ± is that mean's 95% margin. Eight in ten single futures give {rounded(area.low_km2, 2)} to "
-        f"{rounded(area.high_km2, 2)} km². The model's own errors are larger: see Evidence.",
+        f"futures, and ± is that mean's 95% margin. Eight in ten single futures give {rounded(area.low_km2)} to "
+        f"{rounded(area.high_km2)} km². The model's own errors are larger: see Evidence.",
     )
 
 
@@ -55,11 +55,11 @@ def _figures(proving: bool) -> None:
     spending = measures.spending(plan.scenario, plan.releases)
     dollars = spending.loc[spending["resource"] == "dollars", "used"].sum()
     share = measures.share_of_bound(plan) if plan.feasible else None
-    columns = st.columns([4, 1.6, 6])
-    with columns[0]:
+    row = st.container(horizontal=True, gap="medium")
+    with row.container(width=310):
         time = plan.scenario.time
         protected_metric(plan, f"Hemlock forest protected, mean of {min(time.releases)} to {time.end}")
-    columns[1].metric(
+    row.container(width=120).metric(
         "Releases",
         len(plan.releases),
         plain(f"${dollars:,.0f} in all"),
@@ -67,7 +67,7 @@ def _figures(proving: bool) -> None:
         delta_arrow="off",
         help=measures.SITE_IS_A_PATCH,
     )
-    with columns[2].container(gap=None, key="proof"):
+    with row.container(gap=None, key="proof"):
         st.metric(
             f"Share of the upper bound{' (still tightening)' if proving else ''}",
             "–" if share is None else f"{int(share * 100)}%",

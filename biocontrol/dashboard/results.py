@@ -136,7 +136,7 @@ def budget_used(plan: Plan) -> None:
 def budget_bars(spending: pd.DataFrame) -> None:
     """A row for each release year, with a bar for each budget."""
     for year, rows in spending.dropna().groupby("year"):
-        with st.container(horizontal=True, vertical_alignment="bottom"):
+        with st.container(horizontal=True, vertical_alignment="bottom", wrap=len(rows) > 2):
             st.markdown(f"**{year}**", width=40)
             for row in rows.itertuples():
                 text = plain(f"{amount(row.used)} of {amount(row.budget)} {row.unit}")

@@ -57,7 +57,7 @@ def site_editor() -> None:
         layer = remembered(
             chance_layer, scenario, year if year in scenario.time.releases else scenario.time.releases[0]
         )
-        layer_map(replace(layer, markers=pins), key="sites", height=590, on_click=click)
+        layer_map(replace(layer, markers=pins), key="sites", height=900, on_click=click)
     with right:
         _draft(scenario) if mode == "draft" else _marks(scenario)
 

@@ -96,7 +96,7 @@ class Movie:
 class Layer:
     """A still map.
 
-    values: [n]; NaN is "no data". With `categories` they are indices into it, coloured in order along `scale`.
+    values: [n]; NaN is shown as `missing`. With `categories` they are indices into it, coloured in order along `scale`.
     limits: the values at the two ends of the scale; by default the data's, and even about zero if diverging.
     tooltips: [n], a further line for each patch.
     """
@@ -112,6 +112,7 @@ class Layer:
     markers: Sequence[Marker] = ()
     focus: Sequence[int] | None = None
     number_format: str = ".1f"
+    missing: str = "No data"
 
     def __post_init__(self) -> None:
         if self.tooltips is not None and len(self.tooltips) != len(self.values):

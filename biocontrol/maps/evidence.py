@@ -48,8 +48,9 @@ def error_layer(model: Model, run: evidence.Run) -> Layer:
         "diverging",
         (-20, 20),
         tooltips=[
-            "No dated record" if np.isnan(row.error) else f"Recorded {row.recorded:.0f}, predicted {row.predicted:.0f}"
+            "" if np.isnan(row.error) else f"Recorded {row.recorded:.0f}, predicted {row.predicted:.0f}"
             for row in years.itertuples()
         ],
         number_format=".0f",
+        missing="No dated record",
     )

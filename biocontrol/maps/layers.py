@@ -18,7 +18,7 @@ from biocontrol.planning.study import Study
 _NO_YES = {"categories": ("No", "Yes"), "scale": "cool"}
 COLUMNS: dict[str, dict[str, Any]] = {
     "hemlock": {"scale": "green", "number_format": ".2f"},
-    "first_detection": {"scale": "years", "number_format": ".0f"},
+    "first_detection": {"scale": "years", "number_format": ".0f", "missing": "No record"},
     "winter_c": {"scale": "diverging"},
     "winter_min_c": {"scale": "years"},
     "mean_c": {"scale": "heat"},
@@ -37,7 +37,7 @@ def column_layer(column: str) -> Layer:
     notes = {
         "hemlock": patches["hemlock_imputed"].map({True: "Imputed", False: "From forest plots"}),
         "first_detection": patches["detection_is"].map(
-            {"first": "First detection", "by": "Present by then", "eradicated": "Eradicated", "": "No record"}
+            {"first": "First detection", "by": "Present by then", "eradicated": "Eradicated", "": ""}
         ),
         "city_km": patches["city"],
         "park": patches["park"],
@@ -69,7 +69,13 @@ def region_layer(scenario: Scenario) -> Layer:
 def sites_layer(scenario: Scenario, plans: Mapping[str, Iterable[tuple[str, int]]]) -> Layer:
     pins = [pin for name, releases in plans.items() for pin in markers(scenario, releases, group=name)]
     description = f"The release sites of {len(plans)} plans, on a map of hemlock abundance."
-    return replace(column_layer("hemlock"), description=description, markers=pins, focus=focus_of(scenario))
+    return replace(
+        column_layer("hemlock"),
+        title="Sites, on hemlock abundance",
+        description=description,
+        markers=pins,
+        focus=focus_of(scenario),
+    )
 
 
 def chance_layer(scenario: Scenario, year: int) -> Layer:
@@ -109,6 +115,7 @@ def arrival_layer(scenario: Scenario) -> Layer:
         scale="years",
         limits=(scenario.time.start, scenario.time.end),
         tooltips=list(map(words, early, late)),
+        missing=f"Probably {beyond}",
         focus=focus_of(scenario),
         number_format=".0f",
     )

@@ -77,7 +77,7 @@ def story(scenario: Scenario, releases: Sequence[tuple[str, int]], without: Occu
 
     def reached(step: int) -> str:
         share = infested[step] / (counted.sum() * PATCH_KM2)
-        return f"{rounded(infested[step], 2)} km², {'under 1%' if share < 0.01 else f'{share:.0%}'} of {whose}"
+        return f"{rounded(infested[step], 2)}\u00a0km², {'under 1%' if share < 0.01 else f'{share:.0%}'} of {whose}"
 
     captions = {years[0]: "The adelgid is first found near Richmond, Virginia."} if years[0] == 1951 else {}
     first, last = min(scenario.time.releases), max(scenario.time.releases)
@@ -88,7 +88,7 @@ def story(scenario: Scenario, releases: Sequence[tuple[str, int]], without: Occu
             captions[year] = f"The county record ends. From here the model carries the pest on from {reached(step)}."
     begun = sum(year == first for _, year in releases)
     captions[first] = f"The pest has reached {reached(years.index(first))}. Releases begin, with {begun} in {first}."
-    gain = "The plan protects {} km²" + (" more than your past releases." if scenario.sites.past else ".")
+    gain = "The plan protects {}\u00a0km²" + (" more than your past releases." if scenario.sites.past else ".")
     if last != first:
         captions[last] = f"By {last} all releases are made. {gain.format(rounded(saved[years.index(last)], 2))}"
     if (peak := years[int(saved.argmax())]) > last and saved.max() > 1.2 * saved[-1]:
@@ -129,7 +129,7 @@ def duel_movie(yours: Plan, solvers: Plan) -> Movie:
     plans = {"Your plan": yours, "The solver's plan": solvers}
     panels = [panel(title, simulate(scenario, plan, fresh=True), plan.releases) for title, plan in plans.items()]
     ends = [rounded(one.predator[-1][Study(scenario).weights > 0].sum() * PATCH_KM2, 2) for one in panels]
-    caption = f"In {scenario.time.end} your beetles hold {ends[0]} km², and the solver's {ends[1]} km²."
+    caption = f"In {scenario.time.end} your beetles hold {ends[0]}\u00a0km², and the solver's {ends[1]}\u00a0km²."
     return movie(scenario, panels, f"Your plan beside the solver's. {caption}", {scenario.time.end: caption})
 
 

@@ -16,7 +16,6 @@ Outline = tuple[tuple[float, float], ...]
 
 STATES = {"Healthy hemlock": palette.HEALTHY, "Infested": palette.INFESTED, "Protected": palette.PROTECTED}
 BLEND_HINT = "In-between colours: the simulated futures differ"
-NO_DATA = "No data"
 CREDIT = "Biocontrol · Data: USFS, USGS, NOAA, Copernicus and others · Base map: Natural Earth, US Census, GeoNames"
 MUTED_STRENGTH = 0.3  # of a patch's colour outside the focus; the rest is the land's
 _LONGEST_BADGE = 3
@@ -163,7 +162,7 @@ def shade(layer: Layer) -> Shading:
         labels[2] = "≥ " * bool((values[known] > high).any()) + labels[2]
         ramp = Ramp(stops, labels, layer.unit) if known.any() else None
     if not known.all():
-        symbols.append(Symbol(NO_DATA, palette.LIGHT.no_data))
+        symbols.append(Symbol(layer.missing, palette.LIGHT.no_data))
     return Shading(colours, known, ramp, symbols + marker_symbols(layer.markers))
 
 
@@ -172,7 +171,7 @@ def readings(layer: Layer) -> list[str]:
 
     def reading(value: float) -> str:
         if not math.isfinite(value):
-            return NO_DATA
+            return layer.missing
         if layer.categories is not None:
             return layer.categories[int(value)]
         return f"{value:{layer.number_format}} {layer.unit}".strip()

@@ -55,7 +55,6 @@ def runtime() -> bytes:
         "colours": {"release": palette.RELEASE, "ink": palette.INK},
         "mutedStrength": symbols.MUTED_STRENGTH,
         "blendHint": symbols.BLEND_HINT,
-        "noData": symbols.NO_DATA,
         "bounds": region(None).bounds,
         "cellKm": PATCH_KM,
         "cells": grid.cells.round(2).tolist(),

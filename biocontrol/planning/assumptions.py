@@ -52,7 +52,8 @@ def in_words(scenario: Scenario) -> dict[str, str]:
         "Winters": "As today" if winters == "today" else f"{warming:+.1f} °C by 2050",
         "Predator": f"Spreads {predator.spread_km_per_year(beetle.virality):.2g} km a year; a release takes hold "
         f"{beetle.takes_hold:.0%} of the time{cold}",
-        "Your sites": f"{len(sites.required)} required, {len(sites.forbidden)} forbidden, {len(sites.past)} past",
+        "Your sites": f"{len(sites.required)} required, {len(sites.forbidden)} forbidden, "
+        f"{len(sites.past)} past releases",
         "Simulated futures": f"{scenario.sampling.samples:,} to plan on and {scenario.sampling.fresh_samples:,} fresh "
         f"ones to score on; seed {scenario.sampling.seed}",
     }

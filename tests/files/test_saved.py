@@ -18,7 +18,7 @@ from biocontrol.files.reading import Upload
 from biocontrol.files.scenario_file import read_scenario, scenario_toml
 from biocontrol.planning.checks import check_settings
 from biocontrol.planning.study import Study
-from tests.examples import FINGER_LAKES, FORMULA, SCRIPT, finger_lakes_plan, patch_at, write_chain
+from tests.examples import FINGER_LAKES, FORMULA, SCRIPT, finger_lakes_plan, network_scenario, patch_at, write_chain
 
 ITHACA, OWEGO = patch_at(-76.5, 42.44), patch_at(-76.26, 42.1)
 RICH = FINGER_LAKES.replace(
@@ -134,8 +134,6 @@ def test_a_link_carries_the_settings_but_no_private_data():
 @settings(max_examples=400)
 @given(st.data(), st.booleans())
 def test_any_scenario_file_gives_a_scenario_or_a_clear_error(data, network):
-    from tests.examples import network_scenario
-
     base = network_scenario([1, 0], [(0, 1, 0.5, 0.5)], 3) if network else RICH
     text = tomli_w.dumps(spoil({"format": 1, "files": {}, **base.to_dict()}, data))
     try:

@@ -6,6 +6,7 @@ import { make, makeSvg, unpack } from "./support.js";
 
 const SHORTEST_PX = 380;
 const PAGE_HEADER_PX = 84;
+const SETTLING_MS = [300, 1500]; // What stands above the map may still be arriving.
 const CLICK_SLACK_PX = 5;
 
 /** Subclasses define `show`, for a new scene or theme, and `describe`, the tooltip's lines for a patch. */
@@ -46,7 +47,8 @@ export class Shell {
     const previous = this.options;
     this.options = options;
     this.root.dataset.key = options.key;
-    if (options.height !== previous?.height || !previous) this.fitHeight();
+    this.fitHeight();
+    for (const delay of SETTLING_MS) setTimeout(() => this.fitHeight(), delay);
     const newTheme = this.applyTheme();
     const { details, bytes } = options.scene;
     const isCurrent = (other) => other?.scene.details === details && other.scene.bytes === bytes;
@@ -131,7 +133,7 @@ export class Shell {
   /** End above the fold if that leaves a useful map; further down the page, at least fit the window. */
   fitHeight() {
     const { height, fillsPage } = this.options;
-    if (this.presenting) return;
+    if (this.presenting || !this.root.isConnected) return;
     let top = this.root.getBoundingClientRect().top;
     for (let node = this.root; node; node = node.parentNode ?? node.host) top += node.scrollTop ?? 0;
     const aboveFold = innerHeight - top - 10;
@@ -240,6 +242,6 @@ export function swatch(colour) {
 function legendEntry(symbol) {
   const sample = symbol.outline.length
     ? makeSvg("svg", { viewBox: "-1.6 -1.6 3.2 3.2", "aria-hidden": true }, symbolShape(symbol))
-    : swatch(symbol.name === SHARED.noData ? "var(--no_data)" : symbol.fill);
+    : swatch(symbol.fill === SHARED.themes.light.no_data ? "var(--no_data)" : symbol.fill);
   return make("li", "", sample, symbol.name);
 }

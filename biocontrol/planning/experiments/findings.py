@@ -39,7 +39,7 @@ def finding(results: Results) -> str:
         return (
             f"The same. With B at {values.index[0][1]:g} of the knapsack, greedy gets {first[BY_RATIO]:.1%} of the "
             f"optimum, one random thinning {first[THINNED]:.0%} on average, "
-            f"and the best of 500 {first[BEST_THINNING]:.0%}."
+            f"and the best of 500 thinnings {first[BEST_THINNING]:.0%}."
         )
     if results["name"] in ("figure9", "lambda"):
         return _parameter(values.droplevel("panel"), "β" if results["name"] == "figure9" else "λ")
