@@ -9,10 +9,11 @@ import sys
 import time
 import urllib.request
 from contextlib import contextmanager
+from urllib.parse import urljoin
 
 from playwright.sync_api import expect, sync_playwright
 
-PATIENCE_MS = 90_000
+PATIENCE_MS = 60_000
 expect.set_options(timeout=PATIENCE_MS)
 
 
@@ -64,7 +65,7 @@ def visit(browser, url, *, before="", **settings):
     """A page that must raise no error and ask nothing of any other server."""
     page = browser.new_page(**{"viewport": {"width": 1366, "height": 768}} | settings)
     page.set_default_timeout(PATIENCE_MS)
-    faults, own = [], ("/".join(url.split("/")[:3]) + "/", "blob:", "data:")
+    faults, own = [], (urljoin(url, "/"), "blob:", "data:")
     page.on("pageerror", lambda error: faults.append(error))
     page.route(lambda asked: not asked.startswith(own), lambda route: (faults.append(route.request.url), route.abort()))
     page.add_init_script(before)

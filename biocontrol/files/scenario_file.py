@@ -37,6 +37,8 @@ def read_scenario(upload: Upload, folder: Path | None = None, report: Report = l
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         hint = " Write Windows paths with / or in 'single quotes'." if b"\\" in upload.content else ""
         raise InputError(f"{upload.name} is not valid TOML: {error}. Correct that line.{hint}") from None
+    if not tables:
+        raise InputError(f"{upload.name} holds no settings. Save it again, or name a preset instead.")
     try:
         scenario = _scenario(tables, folder, report)
         Study(scenario).check_names()
@@ -78,7 +80,7 @@ def _scenario(tables: dict[str, Any], folder: Path | None, report: Report) -> Sc
         prices = tables.get("costs", {})
         if awaited and isinstance(prices, dict) and isinstance(extra := prices.get("extra", {}), dict):
             tables["costs"] = prices | {"extra": {name: {} for name in awaited} | extra}
-        scenario = Scenario.preset(str(preset)).replace(**tables)
+        scenario = Scenario.preset(str(preset).strip().lower()).replace(**tables)
 
     for kind, resource, entry in _file_entries(files):
         key = f"files.{kind}{'.' if resource else ''}{resource}"

@@ -1,6 +1,7 @@
 """Regions of the hemlock grid, and the names of its patches."""
 
 import difflib
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -34,9 +35,16 @@ def region_mask(landscape: Landscape, region: Region) -> np.ndarray:
     return inside
 
 
+def _spelling(name: str) -> str:
+    """Without case, accents, spaces or punctuation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
+
+
 def town_location(landscape: Landscape, label: str) -> tuple[float, float]:
     towns = landscape.towns
-    found = towns[towns["label"].str.casefold() == label.casefold()]
+    found = towns[towns["label"] == label]
+    if found.empty:
+        found = towns[towns["label"].map(_spelling) == _spelling(label)]
     if found.empty:
         close = difflib.get_close_matches(label, towns["label"].tolist(), 3)
         remedy = f"Did you mean {' or '.join(map(repr, close))}?" if close else "Write it like 'Ithaca, NY'."

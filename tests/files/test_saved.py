@@ -117,6 +117,14 @@ def test_format_1_files_still_open(fixtures):
     assert evaluate(project.plan, project.plan.scenario).value == pytest.approx(project.plan.value, rel=0.02)
 
 
+def test_a_scenario_as_people_type_it():
+    typed = read_scenario(Upload("s.toml", b'preset = "Forecast"\n[region]\ntown = "montreal QC"'))
+    assert typed.pest.model == "forecast"
+    assert (Study(typed).region == Study(Scenario(region={"town": "Montréal, QC"})).region).all()
+    with pytest.raises(InputError, match="holds no settings"):
+        read_scenario(Upload("s.toml", b"\n"))
+
+
 def test_a_newer_format_is_refused_by_name():
     with pytest.raises(InputError, match=r"s\.toml: It is in format 2, from a newer Biocontrol"):
         read_scenario(Upload("s.toml", b"format = 2"))

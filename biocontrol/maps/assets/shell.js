@@ -120,7 +120,8 @@ export class Shell {
   /** Follow the page: light text means a dark theme. Returns whether the theme changed. */
   applyTheme() {
     const holder = this.root.parentNode.host ?? this.root.parentNode;
-    const name = Number(getComputedStyle(holder).color.match(/[\d.]+/g)[1]) > 140 ? "dark" : "light";
+    const green = getComputedStyle(holder).color.match(/[\d.]+/g)?.[1]; // There is none while it is off the page.
+    const name = green > 140 ? "dark" : "light";
     if (this.root.dataset.theme === name) return false;
     this.root.dataset.theme = name;
     this.stage.theme = SHARED.themes[name];
@@ -155,7 +156,9 @@ export class Shell {
 
   setVisible(visible) {
     this.visible = visible;
-    if (visible) this.ensureDeck();
+    if (!visible || !this.options) return;
+    if (this.applyTheme() && this.scene) this.show();
+    this.ensureDeck();
   }
 
   watchPointer() {

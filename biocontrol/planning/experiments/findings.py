@@ -7,11 +7,14 @@ from biocontrol.planning.experiments.knapsack import BEST_THINNING, BY_RATIO, TH
 from biocontrol.planning.experiments.running import Results
 
 WHY_WIDTH_LOSES = (
-    "Algorithm 1 fills budgets about 15 times too wide, so it picks a few hundred sites, most of them far poorer than "
+    "Algorithm 1 fills budgets about 15 times too wide, so it picks over two hundred sites, "
+    "most of them far poorer than "
     "the first twenty. Algorithm 2 then keeps sites at random, good and poor alike, and empties any year that "
     "overflows, so the best rounding also leaves budget unspent. Greedy does neither. "
     "The beta experiment separates the "
-    "two causes: a small beta removes the first, and filling the leftover budget removes the second."
+    "two causes: a small beta removes the first, and filling the leftover budget removes the second. "
+    "Greedy's own weakness is that it ignores cost. That probably hurts it less here than on the paper's grid, since "
+    "nine in ten of our patches need between 700 and 2,300 beetles."
 )
 _MEASURES = ["value", "quality", "seconds", "oracle_calls", "budget_used"]
 
