@@ -52,7 +52,7 @@ class Session:
 
     def _hear(self, message: ForwardMsg) -> bool:
         kind = message.WhichOneof("type")
-        if kind == "new_session" and not message.new_session.fragment_ids_this_run:
+        if kind == "new_session" and not message.metadata.run.fragment_ids:
             self.elements, self.poll = [], None
         elif kind == "auto_rerun":
             self.poll = message.auto_rerun.fragment_id, message.auto_rerun.interval

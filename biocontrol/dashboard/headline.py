@@ -1,5 +1,7 @@
 """A plan's main figures, and the proof of its quality as it tightens."""
 
+import time
+from collections.abc import Iterator
 from contextlib import suppress
 
 import streamlit as st
@@ -13,8 +15,11 @@ from biocontrol.planning import measures
 from biocontrol.planning.measures import rounded
 from biocontrol.planning.plans import Plan, tightening
 from biocontrol.planning.scenario import Scenario
+from biocontrol.progress import Progress
 
 _MOST_OFFERED_SAMPLES = 4000
+_DRAWING_SECONDS = 1
+"""The proof would slow the drawing of the plan, so it starts a little later."""
 
 
 def protected_metric(plan: Plan, label: str = "Hemlock forest protected") -> None:
@@ -36,11 +41,16 @@ def optimism_line(scenario: Scenario) -> None:
         st.caption(f":material/warning: {plain(line)} The Cautious preset uses the field's figures.")
 
 
+def _proving(plan: Plan, progress: Progress) -> Iterator[Plan]:
+    time.sleep(_DRAWING_SECONDS)
+    return tightening(plan, progress)
+
+
 def headline() -> None:
     work = workspace()
     if work.plan and work.plan.feasible and "proof" not in work.tickets:
         with suppress(InputError):
-            work.tickets["proof"] = PROOFS.submit(tightening, work.plan)
+            work.tickets["proof"] = PROOFS.submit(_proving, work.plan)
     proof = work.tickets.get("proof")
     proving = bool(proof and not proof.job.finished.is_set())
     st.fragment(_figures, run_every=1.5 if proving else None)(proving)
@@ -57,8 +67,8 @@ def _figures(proving: bool) -> None:
     share = measures.share_of_bound(plan) if plan.feasible else None
     row = st.container(horizontal=True, gap="medium")
     with row.container(width=310):
-        time = plan.scenario.time
-        protected_metric(plan, f"Hemlock forest protected, mean of {min(time.releases)} to {time.end}")
+        years = plan.scenario.time
+        protected_metric(plan, f"Hemlock forest protected, mean of {min(years.releases)} to {years.end}")
     row.container(width=120).metric(
         "Releases",
         len(plan.releases),

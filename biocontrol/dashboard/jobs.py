@@ -131,5 +131,6 @@ class Queue:
         except MemoryError:
             job.error = "The computer ran out of memory. Use fewer simulated futures, or close other programs."
         except Exception as error:
-            logging.getLogger(__name__).exception("A job failed")
+            if threading.main_thread().is_alive():  # Otherwise the server is shutting down under the job.
+                logging.getLogger(__name__).exception("A job failed")
             job.error = f"This failed unexpectedly ({type(error).__name__}). The details are in the server's window."

@@ -16,6 +16,7 @@ Result = TypeVar("Result")
 SOLVES = Queue(workers=2, room=40)
 ANALYSES = Queue(workers=1, room=10)
 PROOFS = Queue(workers=1, room=40, defers_to=SOLVES)
+WARMING_UP = threading.Event()
 
 _results: Memo[Any] = Memo(400, lambda result: 12 if isinstance(result, Movie) else 1)
 _turns = threading.BoundedSemaphore(2)
@@ -34,4 +35,8 @@ def remembered(function: Callable[..., Result], *arguments: Hashable) -> Result:
 
 def warm_up() -> None:
     """Compile the kernels and sample the first preset's futures while the visitor reads the first page."""
-    solve(Scenario.preset(PRESET).replace(region={"states": ["DE"]}, solver={"effort": "quick"}))
+    WARMING_UP.set()
+    try:
+        solve(Scenario.preset(PRESET).replace(region={"states": ["DE"]}, solver={"effort": "quick"}))
+    finally:
+        WARMING_UP.clear()

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from biocontrol.dashboard.jobs import Queue
-from biocontrol.dashboard.shared import ANALYSES, SOLVES
+from biocontrol.dashboard.shared import ANALYSES, SOLVES, WARMING_UP
 from biocontrol.dashboard.text import counted, plain
 from biocontrol.dashboard.workspace import action, workspace
 from biocontrol.planning.checks import check_settings
@@ -56,6 +56,8 @@ def progress(purpose: str) -> None:
         if st.button("Stop", key=f"stop {purpose}", icon=":material/stop:", help="Give up. Nothing else changes."):
             workspace().drop(purpose)
             st.rerun()
+    if WARMING_UP.is_set():
+        st.caption("Biocontrol is still starting. The very first time on a computer, that takes about half a minute.")
     if ticket.job.finished.wait(0 if place else _POLL_SECONDS / 2):
         st.rerun()
 

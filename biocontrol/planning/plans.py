@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from biocontrol.cascade.futures import Futures
+from biocontrol.cascade.network import digest
 from biocontrol.cascade.protection import Releases
 from biocontrol.planning.checks import check, overspending, trespasses
 from biocontrol.planning.scenario import Scenario
@@ -37,7 +38,7 @@ class Plan:
     upper_bound: float | None = None
     solver: str | None = None
     lambda_: float | None = None
-    oracle_calls: int | None = None
+    oracle_calls: int | None = field(default=None, compare=False)
     seconds: float | None = field(default=None, compare=False)
 
     @property
@@ -62,6 +63,8 @@ def solve(scenario: Scenario, *, progress: Progress = silent, enough: Enough = n
     study = Study(scenario)
     warnings = check(study)
     problem = study.problem(study.futures(part(progress, 0, 0.1)))
+    if scenario.solver.name == "width":
+        problem = replace(problem, key=digest(study.futures().key, scenario.replace(solver={"lambda": None}).to_dict()))
     solution = run_solver(study, problem, part(progress, 0.1, 0.85), enough)
     bound = solution.upper_bound
     if bound is None:

@@ -20,10 +20,14 @@ def scale(costs: np.ndarray, budgets: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """shares: float[items, constraints], each item's cost as a share of each budget (the paper's A, transposed)."""
+    """shares: float[items, constraints], each item's cost as a share of each budget (the paper's A, transposed).
+
+    Problems with the same `key`, unless it is empty, must be the same: solvers then share work between them.
+    """
 
     objective: Objective
     shares: np.ndarray
+    key: str = ""
 
     @classmethod
     def of(cls, objective: Objective, costs: np.ndarray, budgets: np.ndarray) -> "Problem":

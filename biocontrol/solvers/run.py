@@ -57,7 +57,7 @@ def run(
     """Solve. `hotspot` and `random` go by `lookout`, or without one by each item's value alone."""
     started = time.perf_counter()
     objective = Counted(problem.objective)
-    problem = Problem(objective, problem.shares)
+    problem = replace(problem, objective=objective)
     lambda_ = bound = None
     if options.name in ("hotspot", "random"):
         everywhere = np.ones(objective.size, bool)

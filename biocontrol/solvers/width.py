@@ -10,8 +10,11 @@ from biocontrol.progress import Progress, part, silent
 from biocontrol.solvers.lazy import LazyGains
 from biocontrol.solvers.problem import LIMIT, Problem
 from biocontrol.solvers.rounding import best_rounding
+from biocontrol.storage import Memo
 
 _SWEEP_POINTS = 20
+_packings: Memo[list[int]] = Memo(32)
+"""Lambda does not enter Algorithm 1, so a change of lambda alone reuses its picks."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +91,10 @@ def width(
     problem: Problem, beta: float, lambda_: float | None, roundings: int, seed: int, progress: Progress = silent
 ) -> tuple[list[int], float]:
     """Algorithms 1 and 2: the plan and the lambda that made it. Without a `lambda_`, a sweep finds the best."""
-    relaxed = [pick.item for pick in relaxed_picks(problem, beta, part(progress, 0, 0.7))]
+
+    def pack() -> list[int]:
+        return [pick.item for pick in relaxed_picks(problem, beta, part(progress, 0, 0.7))]
+
+    relaxed = _packings.get((problem.key, beta), pack, lambda: progress(0, "")) if problem.key else pack()
     lambdas = lambda_sweep(problem, beta) if lambda_ is None else np.array([lambda_])
     return thin(problem, relaxed, lambdas, roundings, seed, part(progress, 0.7, 1))

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from biocontrol import InputError, Scenario, Stopped, certify, evaluate, simulate, solve
 from biocontrol.cascade import futures
 from biocontrol.planning import measures, outlook
+from biocontrol.planning.comparisons import trial
 from biocontrol.planning.opening import PRESET, opening
 from biocontrol.planning.sites import explained_sites, substitutes
 from biocontrol.planning.study import Study
@@ -73,7 +74,11 @@ def test_budgets_beta_and_lambda_never_resample(monkeypatch):
     for sampler in ("sample_arrivals", "sample_masks"):
         monkeypatch.setattr(futures, sampler, None)
     changed = FINGER_LAKES.replace(budgets={"dollars": 9000}, solver={"name": "width", "beta": 3, "lambda": 5})
-    assert solve(changed).lambda_ == 5
+    first = solve(changed)
+    second = solve(changed.replace(solver={"lambda": 8}))
+    assert (first.lambda_, second.lambda_) == (5, 8)
+    assert second.oracle_calls < first.oracle_calls
+    assert second.releases == trial(second.scenario).releases
 
 
 def test_one_seed_gives_one_plan_on_any_number_of_threads(monkeypatch):
