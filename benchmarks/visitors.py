@@ -29,7 +29,7 @@ SCENARIOS = [Scenario.preset("forecast").replace(budgets={"insects": 3500 + 400 
 
 class Session:
     def __init__(self, socket: ClientConnection) -> None:
-        self._socket, self._page = socket, ""
+        self._socket, self._page_hash = socket, ""
         self.elements: list[Any] = []
         self.poll: tuple[str, float] | None = None
         self.was_told_to_wait = False
@@ -38,8 +38,8 @@ class Session:
         """Seconds until the page has been sent whole."""
         message = BackMsg()
         state = message.rerun_script
-        self._page = page or self._page
-        state.page_name, state.query_string = self._page.replace("home", ""), query
+        state.page_name, state.query_string = page.replace("home", ""), query
+        state.page_script_hash = "" if page else self._page_hash
         state.fragment_id, state.is_auto_rerun = fragment, bool(fragment)
         if press:
             pressed = next(one.button for one in self.elements if one.button.label == press)
@@ -54,6 +54,8 @@ class Session:
         kind = message.WhichOneof("type")
         if kind == "new_session" and not message.metadata.run.fragment_ids:
             self.elements, self.poll = [], None
+        elif kind == "navigation":
+            self._page_hash = message.navigation.page_script_hash
         elif kind == "auto_rerun":
             self.poll = message.auto_rerun.fragment_id, message.auto_rerun.interval
         elif kind == "delta" and message.delta.HasField("new_element"):

@@ -11,11 +11,12 @@ from streamlit.web.cli import main
 
 from biocontrol.dashboard.shared import warm_up
 from biocontrol.errors import InputError
+from biocontrol.maps import web
 from biocontrol.paths import ROOT
 
 _USUAL_PORTS = range(8501, 8601)
 _EVERY_INTERFACE = ("0.0.0.0", "::")
-_FIRST_PAGE_SECONDS = 2
+_FIRST_PAGE_SECONDS = 3
 """Compiling would slow the first page, so it starts a little later."""
 
 
@@ -63,6 +64,7 @@ def _announce(host: str, local: str, port: int, open_browser: bool) -> None:
         print(f"Anyone on this network can open http://{socket.gethostname()}:{port}, with no login.", flush=True)
     if open_browser:
         webbrowser.open(address)
+    web.runtime()  # The map's outlines are made while the browser loads.
     time.sleep(_FIRST_PAGE_SECONDS)
     with suppress(InputError):
         warm_up()
