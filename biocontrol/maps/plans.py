@@ -88,7 +88,7 @@ def story(scenario: Scenario, releases: Sequence[tuple[str, int]], without: Occu
             captions[year] = f"The county record ends. From here the model carries the pest on from {reached(step)}."
     begun = sum(year == first for _, year in releases)
     captions[first] = f"The pest has reached {reached(years.index(first))}. Releases begin, with {begun} in {first}."
-    gain = "The plan protects {}\u00a0km²" + (" more than your past releases." if scenario.sites.past else ".")
+    gain = "The plan then protects {}\u00a0km²" + (" more than your past releases." if scenario.sites.past else ".")
     if last != first:
         captions[last] = f"By {last} all releases are made. {gain.format(rounded(saved[years.index(last)], 2))}"
     if (peak := years[int(saved.argmax())]) > last and saved.max() > 1.2 * saved[-1]:
