@@ -139,9 +139,11 @@ def test_a_memo_makes_each_value_once_and_stays_bounded():
 
 def test_too_much_memory_is_refused_with_a_number_that_fits(monkeypatch):
     monkeypatch.setenv("BIOCONTROL_MEMORY_GB", "1")
-    with pytest.raises(InputError, match=r"at most 1,280 samples.*BIOCONTROL_MEMORY_GB"):
+    with pytest.raises(InputError, match=r"at most 1,024 samples.*BIOCONTROL_MEMORY_GB"):
         limits.check_memory(3500, 110_000, 16, 100_000)
-    limits.check_memory(3500, 110_000, 16, 1280)
+    limits.check_memory(3500, 110_000, 16, 1024)
+    with pytest.raises(InputError):
+        limits.check_memory(3500, 110_000, 16, 1025)
     monkeypatch.setenv("BIOCONTROL_MEMORY_GB", "lots")
     with pytest.raises(InputError, match="positive number"):
         limits.check_memory(1, 1, 1, 1)

@@ -27,5 +27,6 @@ def test_directions_are_compass_directions_even_where_the_grid_is_turned():
 def test_landing_chances_add_up_to_the_log_normal(median_km, sigma):
     km = np.hypot(*np.mgrid[-30:31, -30:31]) * PATCH_KM
     ring = km[(km > 90) & (km <= 510)]
-    expected = np.diff(lognorm(sigma, scale=median_km).cdf([90, 510]))[0]
-    assert landing_chance(ring, median_km, sigma).sum() == pytest.approx(expected, rel=0.1)
+    radii_of_equal_area = [PATCH_KM * np.sqrt((km <= edge).sum() / np.pi) for edge in (90, 510)]
+    expected = np.diff(lognorm(sigma, scale=median_km).cdf(radii_of_equal_area))[0]
+    assert landing_chance(ring, median_km, sigma).sum() == pytest.approx(expected, rel=0.03)

@@ -70,7 +70,9 @@ def test_the_2001_test_cannot_see_later_finds_or_winters(study):
     forecasts = [known.chances(fitted("forecast"), 2001, np.array([2014]), 8, 0) for known in (past, other_past)]
     assert np.array_equal(*forecasts)
     assert past.counties["native"][np.isinf(past.found)].all()
-    assert np.isinf(past.record(2001).unseen_until[landscape.county_patches("37183")]).all()
+    added_later = ~landscape.patches["in_range"] & (landscape.patches["first_detection"] > 2001)
+    assert added_later.any()
+    assert np.isposinf(past.record(2001).unseen_until[added_later]).all()
 
 
 def test_calibration_recovers_the_constants_behind_a_simulated_record(study):
