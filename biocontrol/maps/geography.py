@@ -74,7 +74,7 @@ def on_screen(lon_lat: ArrayLike) -> Points:
 @cache
 def geography() -> Geography:
     grid, base = landscape.load(), landscape.basemap()
-    names = grid.patches[["patch", "town", "town_km", "county", "state_name", "park"]].astype(object).fillna("")
+    names = grid.patches[["patch", "town", "town_km", "county", "state_name", "park"]]
     cities = sorted(base["cities"], key=lambda city: city["rank"])
     return Geography(
         cells=on_screen(grid.corners()),
