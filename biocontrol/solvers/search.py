@@ -38,7 +38,7 @@ class Search:
                 break
             progress(move / moves, "Swapping sites")
             kept, banned = self._remove(current)
-            trial, trial_value = self.refill(kept, banned, noise=self._random.choice([0.0, 0.03, 0.1]))
+            trial, trial_value = self.refill(kept, banned, noise=float(self._random.choice([0.0, 0.03, 0.1])))
             heat = _HEAT * (1 - move / moves) * value / max(len(current), 1)
             if trial_value >= value + heat * math.log(1 - self._random.random()):
                 current, value = trial, trial_value
