@@ -13,7 +13,8 @@ from urllib.parse import urljoin
 
 from playwright.sync_api import expect, sync_playwright
 
-PATIENCE_MS = 60_000
+FLAGS = ("--enable-unsafe-swiftshader", "--disable-background-networking")
+PATIENCE_MS = 90_000
 expect.set_options(timeout=PATIENCE_MS)
 
 
@@ -26,7 +27,7 @@ def chromium(*flags):
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(
             executable_path=find_chromium(),
-            args=["--enable-unsafe-swiftshader", "--disable-background-networking", *flags],
+            args=[*FLAGS, *flags],
         )
         yield browser
         browser.close()

@@ -1,6 +1,7 @@
 """The dashboard as its users meet it: a real server, a real browser, and no request to anywhere else."""
 
 import io
+from contextlib import closing
 
 import openpyxl
 import pandas as pd
@@ -9,7 +10,21 @@ from playwright.sync_api import expect
 
 from biocontrol import landscape, load_scenario, solve
 from biocontrol.planning import measures
-from tests.driving import button, choose, enter, go, point, ready, server, settle, tab, unfold, visit
+from tests.driving import (
+    FLAGS,
+    button,
+    choose,
+    enter,
+    find_chromium,
+    go,
+    point,
+    ready,
+    server,
+    settle,
+    tab,
+    unfold,
+    visit,
+)
 from tests.examples import SCRIPT, patch_at
 
 pytestmark = pytest.mark.browser
@@ -144,3 +159,20 @@ def test_the_finger_lakes_walk(browser, address, tmp_path):
     assert len(plan.scenario.sites.past) == 2
     assert list(plan.releases) == list(zip(sites["patch"], sites["year"], strict=True))
     assert shown == f"{measures.rounded(measures.protected(plan).km2)} km²"
+
+
+def test_a_student_reaches_the_challenge_by_the_teachers_computer_name(browser, address):
+    """Browsers withhold some features from plain http under any name but localhost."""
+    named = browser.browser_type.launch(
+        executable_path=find_chromium(),
+        args=[*FLAGS, "--no-proxy-server", "--host-resolver-rules=MAP teacher 127.0.0.1"],
+    )
+    there = address.replace("127.0.0.1", "teacher")
+    with closing(named), visit(named, f"{there}/challenge") as page:
+        assert not page.evaluate("isSecureContext")
+        page.mouse.click(*point(ready(page, "layer"), landscape.load().locate(-76.5, 42.44)[0]))
+        button(page, "Play against the solver").click()
+        expect(page.get_by_text("of the solver's score")).to_be_visible()
+        ready(page)
+        unfold(page, "For the teacher")
+        expect(page.locator("pre")).to_contain_text(f"{there}/challenge?challenge=")
