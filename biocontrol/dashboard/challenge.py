@@ -128,7 +128,7 @@ def _place(patch: str, year: int) -> None:
 
 def _verdict(yours: Plan, solvers: Plan) -> None:
     lead, best = measures.advantage(yours, solvers), solvers.fresh_value
-    if not lead.is_clear:
+    if abs(lead.km2) <= lead.margin_km2:
         verdict = "A draw: the difference is within chance."
     else:
         verdict = (

@@ -96,7 +96,9 @@ def _side_by_side(scenario: Scenario, plans: Mapping[str, Plan | None], more: di
         if plan is None or first is None or plan is first:
             return ""
         gain = measures.advantage(plan, first)
-        return f"{'+' if gain.km2 > 0 else ''}{gain}{'' if gain.is_clear else ' (no clear difference)'}"
+        return (
+            f"{'+' if gain.km2 > 0 else ''}{gain}{'' if abs(gain.km2) > gain.margin_km2 else ' (no clear difference)'}"
+        )
 
     table = {
         "Plan": list(plans),

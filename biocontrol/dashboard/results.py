@@ -23,7 +23,6 @@ from biocontrol.planning.assumptions import in_words
 from biocontrol.planning.checks import amount
 from biocontrol.planning.plans import Plan
 from biocontrol.planning.sites import explained_sites, substitutes
-from biocontrol.solvers.problem import LIMIT
 
 
 def details(plan: Plan) -> None:
@@ -141,7 +140,7 @@ def budget_bars(spending: pd.DataFrame) -> None:
             st.markdown(f"**{year}**", width=40)
             for row in rows.itertuples():
                 text = plain(f"{amount(row.used)} of {amount(row.budget)} {row.unit}")
-                over = row.used > row.budget * LIMIT
+                over = row.used > row.budget * (1 + 1e-9)
                 st.progress(
                     min(row.used / row.budget, 1.0) if row.budget else float(over),
                     f":red[**{text}: over**]" if over else text,

@@ -58,7 +58,7 @@ KINDS = {
         "Region boundary", "The outline of your service area, or a list of counties.", "region.patches", _boundary
     ),
     "forbidden": Kind(
-        "Areas you cannot enter", "Their patches are forbidden, unless barely clipped.", "sites.forbidden", _boundary
+        "Areas you cannot enter", "Every patch that these touch is forbidden.", "sites.forbidden", _boundary
     ),
     "required": Kind(
         "Required releases",

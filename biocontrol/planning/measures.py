@@ -56,11 +56,6 @@ class Area:
     def acres(self) -> float:
         return self.km2 * ACRES_PER_KM2
 
-    @property
-    def is_clear(self) -> bool:
-        """Whether it differs from zero by more than chance."""
-        return abs(self.km2) > self.margin_km2
-
     def __str__(self) -> str:
         return f"{rounded(self.km2)} ± {rounded(self.margin_km2, 2)} km²"
 

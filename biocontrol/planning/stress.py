@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from biocontrol.cascade.futures import mixture
-from biocontrol.cascade.lanes import LANES
 from biocontrol.cascade.limits import blocks_of, check_memory
 from biocontrol.ecology.predator import VIRALITY, virality_for
 from biocontrol.planning.checks import check
@@ -73,7 +72,7 @@ def solve_mixture(scenario: Scenario, progress: Progress = silent) -> Hedge:
     study = Study(quickly(scenario))
     check(study)
     variants, network = cases(scenario), study.network
-    lanes = len(variants) * blocks_of(scenario.sampling.samples) * LANES
+    lanes = len(variants) * blocks_of(scenario.sampling.samples) * 256
     check_memory(study.size, len(network.predator.edges.source), len(study.years) - network.first_step, lanes)
     futures = mixture(
         [
