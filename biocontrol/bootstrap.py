@@ -42,7 +42,7 @@ SYSTEMS = {
 
 _SAFE_PYTHON = f"3.{min(system.newest_python for system in SYSTEMS.values())}"
 _GET_PYTHON = f"Install 64-bit Python {_SAFE_PYTHON} from python.org, and run this again with it."
-_REHEARSAL = "biocontrol.dashboard.warming"
+_REHEARSAL = "biocontrol.dashboard.runtime.compiling"
 _PACKAGES = "Lib/site-packages" if os.name == "nt" else "lib/*/site-packages"
 _UNFINISHED = "unfinished"
 _LINES_SHOWN = 12

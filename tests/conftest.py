@@ -13,6 +13,7 @@ settings.load_profile("seeded")
 
 
 def pytest_configure(config):
+    os.environ["BIOCONTROL_TODAY"] = "2026-12-24"
     if hasattr(config, "workerinput"):
         return  # Workers share their parent's cache, so each future is sampled once.
     cache = tempfile.mkdtemp(prefix="biocontrol-tests-")

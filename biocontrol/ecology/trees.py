@@ -15,6 +15,8 @@ DOLLARS_PER_TREE = 35.0
 PROTECTED_YEARS = 5
 MOST_TREATED_PER_ACRE = 19
 LEFT_FOR_BEETLES = 0.5
+MOST_FOR_BEETLES = 1 / 3
+LEAST_WORTH_RECOMMENDED = 0.25
 YEARS_WITHOUT_BEETLES = 7
 """Treated trees hold too little of the pest to feed beetles for this long."""
 

@@ -19,7 +19,7 @@ _UNLIKELY = 0.2
 
 def overspending(study: Study, releases: Releases) -> list[str]:
     """Return a sentence for each budget that the releases break."""
-    spent, whose = study.spent(releases), " for beetles" if study.scenario.strategy.treats else ""
+    spent, whose = study.spent(releases), " for beetles" if study.scenario.terms.treats else ""
     broken = [
         f"{year} needs {study.amount(name, used)}, and its budget{whose} is {study.amount(name, budget).split()[0]}."
         for name, budgets in study.limits.items()
@@ -67,7 +67,7 @@ def check_settings(study: Study) -> list[str]:
         raise InputError(
             "No priority area lies where the benefit is counted. Add priority areas, or change what counts."
         )
-    if study.scenario.strategy.treats and "dollars" not in study.budgets:
+    if study.scenario.terms.treats and "dollars" not in study.budgets:
         raise InputError("Treatment is paid from the yearly dollars, and there are none. Set budgets.dollars.")
     check_costs(study.size * len(study.rounds), len(study.budgets) * len(study.rounds))
     if len(unfunded := np.setdiff1d(study.required.steps, study.rounds)):
@@ -99,7 +99,7 @@ def _check_parts(study: Study) -> list[str]:
         return []
     if not parts:
         raise InputError("Every patch of the region is forbidden. Allow some, or widen the region.")
-    if not study.scenario.strategy.releases:
+    if not study.scenario.terms.releases:
         return []
     reasons = dict.fromkeys(part.obstacles[max(part.obstacles)] for part in parts)
     return [f"{NO_RELEASE}: each would be {' or '.join(reasons)}."]
@@ -110,8 +110,8 @@ def _check_budgets(study: Study) -> list[str]:
         return []
     affordable = (study.shares <= LIMIT).all(axis=1)
     funded = np.isin(study.rounds, np.append(study.candidates.steps[affordable], study.required.steps))
-    if not funded.any() and study.scenario.strategy.treats:
-        return [] if study.scenario.strategy.share == 1 else ["The beetles' share of the budgets affords no release."]
+    if not funded.any() and study.scenario.terms.treats:
+        return [] if study.scenario.terms.share == 1 else ["The beetles' share of the budgets affords no release."]
     if not funded.any():
         cheapest = {name: study.territory.prices.costs[name][study.allowed.any(axis=0)].min() for name in study.budgets}
         short = [

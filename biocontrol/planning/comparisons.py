@@ -7,9 +7,9 @@ import numpy as np
 
 from biocontrol.errors import InputError, TimedOut
 from biocontrol.planning.checks import check, overspending
-from biocontrol.planning.choosing import choose, solvers_problem
 from biocontrol.planning.plans import Plan, evaluate, margin, plan_of
 from biocontrol.planning.rule_of_thumb import rule_of_thumb
+from biocontrol.planning.solving import choose, solvers_problem
 from biocontrol.planning.study import Study
 from biocontrol.progress import Progress, part, share, silent
 from biocontrol.scenarios.scenario import Scenario

@@ -10,8 +10,8 @@ import numpy as np
 from biocontrol.cascade.futures import Futures
 from biocontrol.cascade.protection import Releases
 from biocontrol.planning.checks import check, overspending, repeats, trespasses
-from biocontrol.planning.choosing import Choice, choose
 from biocontrol.planning.sites import site_layer
+from biocontrol.planning.solving import Choice, choose
 from biocontrol.planning.study import Study
 from biocontrol.progress import Enough, Progress, never, part, silent
 from biocontrol.scenarios.scenario import Scenario

@@ -5,7 +5,7 @@ from biocontrol.planning.comparisons import SLOW_SOLVERS, quickly, trial
 from biocontrol.planning.plans import Plan, evaluate
 from biocontrol.progress import Progress, share, silent
 from biocontrol.scenarios.scenario import Scenario
-from biocontrol.scenarios.trees import Strategy
+from biocontrol.scenarios.treatment import Strategy
 from biocontrol.storage import Memo
 
 STRATEGIES: dict[Strategy, str] = {
@@ -33,13 +33,13 @@ def with_share(scenario: Scenario, treatment_share: float) -> Scenario:
 
 def share_of(scenario: Scenario) -> float:
     """Return the share of the dollars that is set aside for treatment."""
-    terms = scenario.strategy
+    terms = scenario.terms
     return terms.share if terms.strategy == "both" else float(terms.treats)
 
 
 def strategy_of(scenario: Scenario) -> Strategy | None:
     """Return which of the four strategies a scenario follows, or None if it has another share."""
-    terms = scenario.strategy
+    terms = scenario.terms
     return None if terms.strategy == "both" and terms.share != HALF else terms.strategy
 
 
@@ -61,7 +61,7 @@ def strategy_plans(plan: Plan, progress: Progress = silent) -> dict[Strategy, Pl
 
 def _planned(scenario: Scenario, progress: Progress) -> Plan | None:
     def make() -> Plan | None:
-        if not scenario.strategy.releases:
+        if not scenario.terms.releases:
             return evaluate((), scenario, progress=progress)
         try:
             plan = trial(scenario, progress)

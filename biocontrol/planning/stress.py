@@ -9,10 +9,10 @@ from biocontrol.cascade.lanes import LANES
 from biocontrol.cascade.limits import blocks_of, check_memory
 from biocontrol.landscape.grid import great_circle_km
 from biocontrol.planning.checks import check
-from biocontrol.planning.choosing import choose
 from biocontrol.planning.comparisons import quickly, trial
 from biocontrol.planning.plans import Plan, evaluate, plan_of
 from biocontrol.planning.sites import shapes_of
+from biocontrol.planning.solving import choose
 from biocontrol.planning.study import Study
 from biocontrol.progress import Progress, part, share, silent
 from biocontrol.scenarios.scenario import Scenario

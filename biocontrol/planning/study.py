@@ -83,7 +83,7 @@ class Study:
     @cached_property
     def limits(self) -> dict[str, np.ndarray]:
         """Return what releases may use: the funds, less the share of the dollars that is set aside for treatment."""
-        strategy = self.scenario.strategy
+        strategy = self.scenario.terms
         if not strategy.treats or "dollars" not in self.funds:
             return self.funds
         return self.funds | {"dollars": self.funds["dollars"] * (1 - strategy.share)}
@@ -96,7 +96,7 @@ class Study:
     @cached_property
     def required(self) -> Releases:
         required = self.indexed(self.scenario.sites.required, "sites.required") + self.pinned
-        return required if self.scenario.strategy.releases else Releases.of([])
+        return required if self.scenario.terms.releases else Releases.of([])
 
     @cached_property
     def earlier(self) -> Releases:

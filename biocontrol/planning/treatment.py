@@ -94,7 +94,7 @@ class _TreatedTrees:
 
 
 def plan_treatment(scenario: Scenario, releases: Iterable[tuple[str, int]]) -> TreatmentPlan:
-    study, census, terms = Study(scenario), census_of(scenario), scenario.strategy
+    study, census, terms = Study(scenario), census_of(scenario), scenario.terms
     land, indexed, record = census.land, study.indexed(releases), _TreatedTrees(census)
     for stand, year, count in land.treatments:
         record.treat(stand, year, count or 0, planned=False)

@@ -152,7 +152,7 @@ def census_of(scenario: Scenario) -> Census:
         land, sampling = land_of(scenario), scenario.sampling
         infested = land.infestation.years(sampling.fresh_samples, sampling.seed)
         years = np.arange(land.today, scenario.time.end + 1)
-        return Census(land, years, scenario.strategy.years, infested, _living(land, infested))
+        return Census(land, years, scenario.terms.years, infested, _living(land, infested))
 
     same = scenario.model_copy(update={"budgets": {}, "solver": None, "units": None, "treatment": None})
-    return _censuses.get((same, scenario.strategy.years), make)
+    return _censuses.get((same, scenario.terms.years), make)

@@ -103,7 +103,7 @@ def binding(study: Study, releases: Releases) -> list[str]:
 
 def leftover(study: Study, problem: Problem, kept: Sequence[int], least: float) -> list[str]:
     """Return a sentence on what a plan leaves unspent and why, or an empty list if there is nothing to explain."""
-    if study.scenario.strategy.treats:
+    if study.scenario.terms.treats:
         return []
     releases = study.required + study.candidates[np.array(kept, np.int64)]
     spent, singles = study.spent(releases), problem.objective.singles()

@@ -111,6 +111,14 @@ def with_release_years(scenario: Scenario, years: Sequence[int]) -> Scenario:
     return scenario.replace(time={"releases": sorted(years)}, budgets=_budgets_for(scenario, sorted(years)))
 
 
+def over_one_cycle(scenario: Scenario) -> Scenario:
+    """Return the scenario with as many years to plan as a treatment lasts, unless its budgets are listed by year."""
+    if any(isinstance(limit, tuple) for limit in scenario.budgets.values()):
+        return scenario
+    first = min(scenario.time.releases)
+    return with_release_years(scenario, range(first, min(first + scenario.terms.years, scenario.time.end + 1)))
+
+
 def with_first_year(scenario: Scenario, year: int) -> Scenario:
     """Return the scenario with another first year.
 

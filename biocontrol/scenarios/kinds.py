@@ -11,6 +11,7 @@ from biocontrol.scenarios.budgets import RESOURCES
 from biocontrol.scenarios.tables import Tables
 
 LAST_YEAR = 2101
+_ONLY_ON_PRESERVES = ("trees", "treatment", "work")
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ def _check_network(scenario: Tables) -> None:
 RANGE = LandKind(
     "range",
     "the hemlock grid",
-    ("trees", "treatment"),
+    _ONLY_ON_PRESERVES,
     dict.fromkeys(("insects", "effort"), f"{costs.BUDGET_PERCENT}%"),
     lambda scenario: [*RESOURCES, *scenario.costs.extra],
     _check_range,
@@ -86,7 +87,7 @@ PRESERVES = LandKind(
 NETWORK = LandKind(
     "network",
     "a network",
-    ("pest", "predator", "costs", "benefit", "region.states", "region.counties", "region.town", "trees", "treatment"),
+    ("pest", "predator", "costs", "benefit", "region.states", "region.counties", "region.town", *_ONLY_ON_PRESERVES),
     {},
     _network_resources,
     _check_network,

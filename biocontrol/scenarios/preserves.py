@@ -1,17 +1,18 @@
 """The table that puts the user's own land in place of the hemlock grid, with all that was seen and done on it."""
 
 from collections import Counter
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 import numpy as np
 import shapely
 from pydantic import ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
 from biocontrol.ecology.stands import ARRIVAL_CHANCE, LEAST_PEST_CHANCE, LEAST_TAKES_HOLD
-from biocontrol.scenarios.settings import Amount, Number, Section, Whole, setting
+from biocontrol.scenarios.facts import Facts
+from biocontrol.scenarios.record import Check, ClosedYear, Count, PastRelease, PastTreatment, Survey
+from biocontrol.scenarios.settings import Number, Section, setting
 from biocontrol.scenarios.stand_land import land_around
 
-Year = Annotated[Whole, Field(ge=1900, le=2200)]
 MOST_PRESERVES = 5000
 MOST_STANDS = 20_000
 
@@ -21,28 +22,15 @@ def names_hemlock(forest_type: str) -> bool:
     return any(word in forest_type.casefold() for word in ("hemlock", "tsuga"))
 
 
-class Point(Section):
-    lon: Number = setting(..., "Longitude", "Degrees east; negative in North America.", -180, 180)
-    lat: Number = setting(..., "Latitude", "Degrees north.", -90, 90)
+class Place(Facts):
+    """A preserve or a stand, with the facts that the user gave of it.
 
-
-class Place(Section):
-    """The facts that the user can give of a preserve and of a stand alike. A fact that is None is estimated.
-
-    `shape` is an outline or a point, as WKT in longitude and latitude, and `acres` is the size of a point. `trees`
-    counts the living hemlocks of 5 inches and more. `treated` is the year of the last chemical treatment, and
-    `treated_trees` the number of trees that it covered.
+    `shape` is an outline or a point, as WKT in longitude and latitude, and `acres` is the size of a point.
     """
 
     name: str
     shape: str
     acres: Annotated[Number, Field(gt=0, le=1e7)] | None = None
-    hemlock_acres: Amount | None = None
-    trees: Amount | None = None
-    priority: Amount | None = None
-    health: Literal["good", "fair", "poor", "dead"] | None = None
-    treated: Year | None = None
-    treated_trees: Amount | None = None
 
     @property
     def is_point(self) -> bool:
@@ -91,37 +79,6 @@ class Stand(Place):
         return self.hemlock if self.hemlock is not None else not self.type or names_hemlock(self.type)
 
 
-class Survey(Point):
-    year: Year
-    found: bool
-
-
-class PastRelease(Point):
-    """A release of beetles that was made at this point. `established` is None until someone has checked."""
-
-    year: Year
-    established: bool | None = None
-
-
-class PastTreatment(Point):
-    """A chemical treatment of the stand at this point. `trees` is None if nobody counted them."""
-
-    year: Year
-    trees: Amount | None = None
-
-
-class ClosedYear(Section):
-    """The user's record of what was really done in a year. `carried` dollars go to the year that is planned next."""
-
-    year: Year
-    surveys: Annotated[Whole, Field(ge=0)] = 0
-    releases: Annotated[Whole, Field(ge=0)] = 0
-    beetles: Amount = 0
-    trees: Amount = 0
-    dollars: Amount = 0
-    carried: Amount = 0
-
-
 class Preserves(Section):
     model_config = ConfigDict(validate_default=True)
 
@@ -130,7 +87,10 @@ class Preserves(Section):
     surveys: tuple[Survey, ...] = setting((), "Surveys", "Where you looked for the pest, and whether you found it.")
     past_releases: tuple[PastRelease, ...] = setting((), "Past releases", "Established, failed or unchecked.")
     past_treatments: tuple[PastTreatment, ...] = setting((), "Past treatments", "With or without a count of trees.")
-    history: tuple[ClosedYear, ...] = setting((), "Closed years", "What was really done and spent.")
+    checks: tuple[Check, ...] = setting((), "Checks", "Where you looked for beetles, and whether you found them.")
+    counts: tuple[Count, ...] = setting((), "Later counts", "A stand's trees or health, as seen in a later year.")
+    history: tuple[ClosedYear, ...] = setting((), "Closed years", "What was planned and spent in each.")
+    trust: str = setting("", "Name of your organisation", "It heads the report.")
     required: tuple[str, ...] = setting((), "Required preserves", "Every plan releases in these at least once.")
     forbidden: tuple[str, ...] = setting((), "Forbidden preserves", "No plan does any work in these.")
     arrival_chance: Number = setting(

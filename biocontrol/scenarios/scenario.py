@@ -14,7 +14,7 @@ from biocontrol.scenarios.budgets import NO_LIMIT, read_budgets
 from biocontrol.scenarios.kinds import LandKind, kind_of
 from biocontrol.scenarios.settings import About, Section, about_field, explain, fields_of, section_of
 from biocontrol.scenarios.tables import Tables
-from biocontrol.scenarios.trees import Treatment
+from biocontrol.scenarios.treatment import TreatmentTerms
 
 PRESETS = ("preserves", "forecast", "cautious", "paper")
 LEAST_WORTH = 0.02
@@ -76,9 +76,14 @@ class Scenario(Tables):
         return kind_of(vars(self))
 
     @property
-    def strategy(self) -> Treatment:
+    def terms(self) -> TreatmentTerms:
         """Return how the money is shared and the terms of treatment. Without a [treatment], it all goes to beetles."""
-        return self.treatment or Treatment(strategy="beetles")
+        return self.treatment or TreatmentTerms(strategy="beetles")
+
+    @property
+    def strategy(self) -> TreatmentTerms:
+        """Return `terms`, under the name that released programs may use."""
+        return self.terms
 
     def replace(self, /, **tables: Any) -> "Scenario":
         """Return a copy with some settings changed and the others kept: `scenario.replace(solver={"beta": 5})`.

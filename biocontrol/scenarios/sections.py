@@ -9,7 +9,7 @@ from biocontrol.ecology import costs, pest, predator
 from biocontrol.ecology.climate import Winters
 from biocontrol.ecology.species import SPECIES, SpeciesKey, species_key
 from biocontrol.scenarios import typed
-from biocontrol.scenarios.preserves import Point
+from biocontrol.scenarios.record import Point
 from biocontrol.scenarios.settings import Amount, Number, Section, Whole, setting
 from biocontrol.solvers.run import Options, SolverName
 

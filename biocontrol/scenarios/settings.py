@@ -20,6 +20,7 @@ def _number(value: Any) -> Any:
 Number = Annotated[float, BeforeValidator(_number)]
 Whole = Annotated[int, BeforeValidator(_number), Field(ge=-(2**31), le=2**53)]
 Amount = Annotated[Number, Field(ge=0, le=1e15)]
+Year = Annotated[Whole, Field(ge=1900, le=2200)]
 
 
 class Section(BaseModel):

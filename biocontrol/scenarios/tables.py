@@ -7,8 +7,9 @@ from biocontrol.scenarios.budgets import Limit
 from biocontrol.scenarios.network import AnyNetwork
 from biocontrol.scenarios.preserves import Preserves
 from biocontrol.scenarios.settings import Section
-from biocontrol.scenarios.trees import Treatment, Trees
+from biocontrol.scenarios.treatment import TreatmentTerms, Trees
 from biocontrol.scenarios.units import Units
+from biocontrol.scenarios.work import Work
 
 
 class Tables(Section):
@@ -26,4 +27,5 @@ class Tables(Section):
     network: AnyNetwork | None = None
     preserves: Preserves | None = None
     trees: Trees = Trees()
-    treatment: Treatment | None = None
+    treatment: TreatmentTerms | None = None
+    work: Work = Work()

@@ -158,8 +158,8 @@ def test_a_saved_release_keeps_its_point_when_the_cells_are_cut_otherwise():
 
 
 def test_a_newer_format_is_refused_by_name():
-    with pytest.raises(InputError, match=r"s\.toml: It is in format 4, from a newer Biocontrol"):
-        read_scenario(Upload("s.toml", b"format = 4"))
+    with pytest.raises(InputError, match=r"s\.toml: It is in format 5, from a newer Biocontrol"):
+        read_scenario(Upload("s.toml", b"format = 5"))
 
 
 def test_a_link_carries_the_settings_but_no_private_data():

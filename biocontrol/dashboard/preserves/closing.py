@@ -32,7 +32,7 @@ def closing(scenario: Scenario) -> None:
     )
     key = f"{year} {hash(plan.releases)}"
     jobs = _jobs_done([job for job in tasks(plan) if job.year == year], key)
-    prices = {"Release": scenario.costs.dollars_per_beetle, "Treat": scenario.strategy.dollars_per_tree}
+    prices = {"Release": scenario.costs.dollars_per_beetle, "Treat": scenario.terms.dollars_per_tree}
     priced = sum((job.amount or 0) * prices.get(job.action, 0) for job in jobs)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         typed = st.number_input(

@@ -14,7 +14,7 @@ from biocontrol.outcomes.preserves.strategies import NOT_POSSIBLE, WHAT_EACH_IS_
 from biocontrol.planning.plans import Plan
 from biocontrol.planning.strategies import share_of, strategy_plans, with_share, with_strategy
 from biocontrol.progress import Progress
-from biocontrol.scenarios.trees import Strategy
+from biocontrol.scenarios.treatment import Strategy
 
 
 def _compare(plan: Plan, progress: Progress) -> list[Option]:

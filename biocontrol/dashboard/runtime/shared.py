@@ -9,8 +9,8 @@ from collections.abc import Callable, Hashable
 from contextlib import suppress
 from typing import Any, TypeVar
 
+from biocontrol.dashboard.runtime.compiling import ensure_compiled
 from biocontrol.dashboard.runtime.jobs import Queue
-from biocontrol.dashboard.warming import ensure_compiled
 from biocontrol.errors import InputError, Stopped
 from biocontrol.maps import Movie
 from biocontrol.maps.plans import plan_movie

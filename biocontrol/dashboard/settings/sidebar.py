@@ -247,7 +247,7 @@ def _takes_hold_here(scenario: Scenario) -> None:
 
 
 def _trees(scenario: Scenario) -> None:
-    work, terms, described = workspace(), scenario.strategy, about("trees.death_rate")
+    work, terms, described = workspace(), scenario.terms, about("trees.death_rate")
     for name, step in ("dollars_per_tree", 5.0), ("years", 1):
         bound(
             st.number_input,

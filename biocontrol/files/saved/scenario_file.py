@@ -17,6 +17,7 @@ from biocontrol.files.reading.formats.text import find_encoding
 from biocontrol.files.reading.network import resource_key
 from biocontrol.files.saved.versions import FORMAT, check_format
 from biocontrol.planning.study import Study
+from biocontrol.scenarios import editing
 from biocontrol.scenarios.scenario import PRESETS, Scenario
 from biocontrol.territories.preserves.example import example
 
@@ -106,6 +107,9 @@ def _scenario(tables: dict[str, Any], folder: Path | None, report: Report, warn:
         if isinstance(benefit := tables.get("benefit"), dict) and benefit.get("counts", "acres") != "acres":
             benefit.setdefault("least_worth", 0)
         scenario = Scenario.preset(preset).replace(**tables)
+        names_years = isinstance(tables.get("time"), dict) and "releases" in tables["time"]
+        if scenario.terms.strategy == "recommended" and not names_years:
+            scenario = editing.over_one_cycle(scenario)
 
     for kind, resource, entry in _file_entries(files, scenario):
         key = f"files.{kind}{'.' if resource else ''}{resource}"

@@ -4,7 +4,7 @@ from typing import Any
 
 from biocontrol.errors import InputError
 
-FORMAT = 3
+FORMAT = 4
 """Each format only adds keys, whose defaults are what the earlier ones meant, so those are read as they are.
 
 From format 3 on, a project may also give a long list by its number: see `project_data`.

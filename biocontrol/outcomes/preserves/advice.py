@@ -151,7 +151,7 @@ def why_no_release(plan: Plan) -> str:
     """Say why a plan has no releases. It is empty if the plan has some."""
     if plan.releases:
         return ""
-    if not plan.scenario.strategy.releases:
+    if not plan.scenario.terms.releases:
         return "This strategy releases no beetles."
     closed, count = _obstacles(plan), len(land_of(plan.scenario).preserves)
     if sum(map(len, closed.values())) < count:
@@ -165,7 +165,7 @@ def why_no_release(plan: Plan) -> str:
 
 
 def treatment_words(plan: Plan) -> str:
-    trees, jobs, terms = tree_outlook(plan), tasks(plan, "Treat"), plan.scenario.strategy
+    trees, jobs, terms = tree_outlook(plan), tasks(plan, "Treat"), plan.scenario.terms
     if not jobs:
         possible = treatable(census_of(plan.scenario), land_of(plan.scenario).today).any()
         if terms.treats and not possible:
@@ -219,17 +219,17 @@ def _the_rest(plan: Plan) -> str:
     otherwise = "the money goes further elsewhere" if plan.solver else "it is not in your plan"
     for name in idle:
         groups.setdefault(reasons.get(name, otherwise), []).append(name)
-    if len(idle) == len(land.preserves) or plan.scenario.strategy.strategy == "nothing":
+    if len(idle) == len(land.preserves) or plan.scenario.terms.strategy == "nothing":
         return ""
     return " ".join(f"No work in {_named(names)}: {why}." for why, names in groups.items())
 
 
 def recommendation(plan: Plan) -> list[str]:
     """Say what to do, naming every preserve unless there are very many. An empty plan opens with its reason."""
-    if plan.scenario.strategy.strategy == "nothing" and not plan.releases:
+    if plan.scenario.terms.strategy == "nothing" and not plan.releases:
         opening = "This strategy spends nothing."
     else:
-        opening = why_no_release(plan) if plan.scenario.strategy.releases else ""
+        opening = why_no_release(plan) if plan.scenario.terms.releases else ""
     return [
         line for line in (opening, treatment_words(plan), release_words(plan), _surveys(plan), _the_rest(plan)) if line
     ]

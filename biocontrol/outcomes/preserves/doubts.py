@@ -70,7 +70,7 @@ def _about_treatment(plan: Plan) -> list[Doubt]:
     return [
         (
             trees.treatment.dollars * lapsing,
-            f"Treatment must be repeated every {plan.scenario.strategy.years} years. If it stops with this plan, "
+            f"Treatment must be repeated every {plan.scenario.terms.years} years. If it stops with this plan, "
             f"it keeps about {about(trees.kept_by_treatment)} trees alive to {plan.scenario.time.end}, against "
             f"{about(trees.kept_up)} if it goes on. Get a quote, too: injection by a firm can cost $200 a tree.",
         )

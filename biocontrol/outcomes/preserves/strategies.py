@@ -12,7 +12,7 @@ from biocontrol.outcomes.preserves.trees import about, tree_outlook
 from biocontrol.outcomes.preserves.work import tasks
 from biocontrol.planning.plans import Plan
 from biocontrol.planning.strategies import STRATEGIES
-from biocontrol.scenarios.trees import Strategy
+from biocontrol.scenarios.treatment import Strategy
 from biocontrol.words import dollars
 
 WHAT_EACH_IS_FOR = (

@@ -13,8 +13,8 @@ from biocontrol.cascade.network import digest
 from biocontrol.compute import threads
 from biocontrol.errors import TimedOut
 from biocontrol.paths import DATA
-from biocontrol.planning.choosing import Choice, run_solver
 from biocontrol.planning.plans import plan_of
+from biocontrol.planning.solving import Choice, run_solver
 from biocontrol.planning.study import Study
 from biocontrol.progress import Progress, share, silent
 from biocontrol.solvers.bounds import online_bound

@@ -10,7 +10,7 @@ from biocontrol.ecology import trees
 from biocontrol.ecology.climate import warming_c
 from biocontrol.ecology.species import SPECIES, holding_chance
 from biocontrol.ecology.stands import SURVEY_HOLDS_YEARS, arrival_hazard
-from biocontrol.scenarios.preserves import PastRelease, PastTreatment, Survey
+from biocontrol.scenarios.record import PastRelease, PastTreatment, Survey
 from biocontrol.scenarios.scenario import Scenario
 from biocontrol.storage import Memo
 from biocontrol.territories.forest import earliest

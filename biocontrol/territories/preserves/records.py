@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 
 from biocontrol.ecology.stands import PEST_M_PER_YEAR
-from biocontrol.scenarios.preserves import Point
+from biocontrol.scenarios.record import Point
 from biocontrol.territories.preserves.cells import Cells
 from biocontrol.territories.preserves.outlines import Outlines, nearest_within
 

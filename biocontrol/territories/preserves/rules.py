@@ -37,7 +37,7 @@ class PreserveRules(OnPreserves, Rules):
             wording.SELDOM: self._of_preserve(seldom & ~cold) & judged,
             wording.UNSEEN: self._of_preserve(~land.has_pest(year)) & judged,
             wording.UNCHECKED: self.too_soon(here, Releases.of(unchecked)) & judged,
-            wording.NO_BEETLES: np.full(self.patch_count, not self.scenario.strategy.releases),
+            wording.NO_BEETLES: np.full(self.patch_count, not self.scenario.terms.releases),
         }
 
     def too_soon(self, releases: Releases, others: Releases) -> np.ndarray:
@@ -87,7 +87,7 @@ class PreserveRules(OnPreserves, Rules):
             patches = np.flatnonzero(land.cells.preserve == number)
             obstacles = {year: why for year, reasons in closed.items() if (why := wording.obstacle(reasons, patches))}
             parts.append(
-                LandPart(name, patches, obstacles, name in land.given.required and self.scenario.strategy.releases)
+                LandPart(name, patches, obstacles, name in land.given.required and self.scenario.terms.releases)
             )
         return parts
 

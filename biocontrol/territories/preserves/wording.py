@@ -81,7 +81,7 @@ def unspent(land: Land) -> str:
 def words(land: Land, shared: Mapping[str, str]) -> Words:
     given, scenario, table, units = land.given, land.scenario, land.preserves, land.scenario.units
     name = counted(len(given.land), "made-up preserve" if given.made_up else "preserve")
-    found, terms, rates = sum(survey.found for survey in given.surveys), scenario.strategy, land.death_rate
+    found, terms, rates = sum(survey.found for survey in given.surveys), scenario.terms, land.death_rate
     rate = " to ".join(dict.fromkeys(f"{rate:.1%}" for rate in np.sort(rates)[[0, -1]])) if len(rates) else "none"
     return Words(
         name,

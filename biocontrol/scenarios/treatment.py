@@ -5,7 +5,7 @@ from typing import Literal
 from biocontrol.ecology import trees
 from biocontrol.scenarios.settings import Number, Section, Whole, setting
 
-Strategy = Literal["nothing", "beetles", "treatment", "both"]
+Strategy = Literal["nothing", "beetles", "treatment", "both", "recommended"]
 
 
 class Trees(Section):
@@ -28,12 +28,28 @@ class Trees(Section):
     )
 
 
-class Treatment(Section):
+class TreatmentTerms(Section):
     """The strategy and the terms of chemical treatment. A scenario without this table plans beetles only."""
 
-    strategy: Strategy = setting("both", "Strategy", "What the money buys: beetles, treatment, both or nothing.")
+    strategy: Strategy = setting("both", "Strategy", "How the money is shared between treatment and beetles.")
     share: Number = setting(
         0.5, "Share for treatment", "Of each year's dollars. Treatment also gets what the beetles leave.", 0, 1
+    )
+    most_for_beetles: Number = setting(
+        trees.MOST_FOR_BEETLES,
+        "Most for beetles",
+        "The share of a year's dollars that the recommended plan may spend on beetles.",
+        0,
+        1,
+        "assumed",
+    )
+    least_worth: Number = setting(
+        trees.LEAST_WORTH_RECOMMENDED,
+        "Least worth of a release",
+        "The recommended plan makes no release that adds less than this share of what the best one does.",
+        0,
+        1,
+        "assumed",
     )
     dollars_per_tree: Number = setting(
         trees.DOLLARS_PER_TREE,
@@ -49,8 +65,8 @@ class Treatment(Section):
 
     @property
     def releases(self) -> bool:
-        return self.strategy in ("beetles", "both")
+        return self.strategy in ("beetles", "both", "recommended")
 
     @property
     def treats(self) -> bool:
-        return self.strategy in ("treatment", "both")
+        return self.strategy in ("treatment", "both", "recommended")

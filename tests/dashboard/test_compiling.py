@@ -7,8 +7,7 @@ import sys
 import pytest
 
 from biocontrol import compute
-from biocontrol.dashboard import warming
-from biocontrol.dashboard.runtime import server, shared
+from biocontrol.dashboard.runtime import compiling, server, shared
 from biocontrol.paths import ROOT
 
 # In a process of its own, since other tests have compiled kernels in this one.
@@ -16,7 +15,7 @@ FIRST_PLANS = """
 import gc, os
 from numba.core.dispatcher import Dispatcher
 from biocontrol import load_scenario, solve
-from biocontrol.dashboard import warming
+from biocontrol.dashboard.runtime import compiling
 from biocontrol.maps.plans import plan_movie
 from biocontrol.planning.plans import tightening
 
@@ -26,10 +25,10 @@ def signatures():
     return {(one.py_func.__qualname__, str(signature)) for one in ours for signature in one.signatures}
 
 cache = os.environ["BIOCONTROL_CACHE"]
-warming.main()
+compiling.main()
 os.environ["BIOCONTROL_CACHE"] = cache
 warm = signatures()
-assert warm and warming.compiled_marker().exists()
+assert warm and compiling.compiled_marker().exists()
 for name in ("forecast", "preserves"):
     plan = solve(load_scenario(name).replace(solver={"effort": "quick"}, sampling={"samples": 70}))
     next(tightening(plan), None)
@@ -46,11 +45,11 @@ def test_the_warm_up_compiles_every_signature_that_a_first_plan_uses():
 
 def test_compiling_is_done_apart_and_once_or_else_here(tmp_path, monkeypatch):
     marker, calls = tmp_path / "compiled", []
-    monkeypatch.setattr(warming, "rehearse", lambda: calls.append("here"))
+    monkeypatch.setattr(compiling, "rehearse", lambda: calls.append("here"))
     monkeypatch.setattr(subprocess, "run", lambda *_, **__: (calls.append("apart"), marker.touch()))
     for found in (marker, marker, None):
-        monkeypatch.setattr(warming, "compiled_marker", lambda found=found: found)
-        warming.ensure_compiled()
+        monkeypatch.setattr(compiling, "compiled_marker", lambda found=found: found)
+        compiling.ensure_compiled()
     assert calls == ["apart", "here"]
 
 
