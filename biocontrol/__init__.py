@@ -1,8 +1,6 @@
 """Where and when to release predators of the hemlock woolly adelgid, under yearly budgets.
 
->>> plan = biocontrol.solve(biocontrol.load_scenario("forecast"))
-
-The names in `__all__` are the public API. They are imported on first use, so that the set-up script and `--help`
+The names in `__all__` are the public API, and each function has an example. They are imported on first use, so that the set-up script and `--help`
 need none of the dependencies.
 """
 
@@ -12,12 +10,14 @@ from typing import TYPE_CHECKING, Any
 from biocontrol.errors import InputError, Stopped, TimedOut
 
 if TYPE_CHECKING:
+    from biocontrol.files.inputs.crew_sheet import close_year
     from biocontrol.files.saved.scenario_file import load_scenario
     from biocontrol.planning.occupancy import Occupancy, simulate
     from biocontrol.planning.plans import Plan, certify, evaluate, solve
     from biocontrol.scenarios.scenario import Scenario
     from biocontrol.scenarios.sections import Release
     from biocontrol.solvers.run import maximise
+    from biocontrol.stewardship.work_plan import WorkPlan, work_plan
 
 __all__ = [
     "InputError",
@@ -27,21 +27,26 @@ __all__ = [
     "Scenario",
     "Stopped",
     "TimedOut",
+    "WorkPlan",
     "certify",
+    "close_year",
     "evaluate",
     "load_scenario",
     "maximise",
     "simulate",
     "solve",
+    "work_plan",
 ]
 
 _HOMES = {
+    "files.inputs.crew_sheet": ("close_year",),
     "files.saved.scenario_file": ("load_scenario",),
     "planning.occupancy": ("Occupancy", "simulate"),
     "planning.plans": ("Plan", "certify", "evaluate", "solve"),
     "scenarios.scenario": ("Scenario",),
     "scenarios.sections": ("Release",),
     "solvers.run": ("maximise",),
+    "stewardship.work_plan": ("WorkPlan", "work_plan"),
 }
 
 

@@ -56,7 +56,7 @@ def export_options(command: Callable[..., None]) -> Callable[..., None]:
         "--export", "exports", multiple=True, help=f"Also write to --out: {formats}. Repeat it for more."
     )
     return export(
-        click.option("--out", type=FOLDER, help="A folder for plan.csv, scenario.toml and any exports.")(command)
+        click.option("--out", type=FOLDER, help="A folder for plan.csv, scenario.toml, work.csv and any exports.")(command)
     )
 
 
@@ -81,13 +81,15 @@ def chosen_exports(names: tuple[str, ...], out: Path | None, scenario: "Scenario
 
 
 def deliver(plan: "Plan", out: Path | None, exports: list[str], as_json: bool) -> None:
-    from biocontrol.files.exports.tables import plan_csv
+    from biocontrol.files.exports.tables import plan_csv, work_csv
     from biocontrol.files.saved.scenario_file import scenario_toml
 
     try:
         if out:
             write_file(out / "plan.csv", plan_csv(plan))
             write_file(out / "scenario.toml", scenario_toml(plan.scenario))
+        if out and plan.scenario.preserves:
+            write_file(out / "work.csv", work_csv(plan))
         for name in exports:
             from biocontrol.files.exports.catalogue import EVERYTHING, UNNAMED
 
@@ -167,6 +169,7 @@ def app(port: int | None, host: str, no_browser: bool) -> None:
 @click.option("--rate", type=int, help="For continuous: draw n^1, n^3 or n^5 sets for each gradient.")
 @click.option("--time-limit", "time_limit_s", type=float, help="For continuous: seconds before it gives up.")
 @click.option("--certify/--no-certify", default=None, help="Tighten the upper bound. Default: for best only.")
+@click.option("--keep", type=FOLDER, help="A plan.csv or work.csv whose rows stay wherever they are still possible.")
 @export_options
 def solve(
     source: str,
@@ -174,12 +177,18 @@ def solve(
     samples: int | None,
     as_json: bool,
     certify: bool | None,
+    keep: Path | None,
     out: Path | None,
     exports: tuple[str, ...],
     **solver: Any,
 ) -> None:
     """Find a plan within the budgets."""
     scenario = load(source, seed, samples, **solver)
+    if keep:
+        from biocontrol.files.inputs.crew_sheet import keeping
+        from biocontrol.files.reading import Upload
+
+        scenario = keeping(scenario, Upload.from_path(keep), doubt)
     wanted = chosen_exports(exports, out, scenario)
     try:
         plan = biocontrol.solve(scenario, progress=Ticker())
@@ -225,6 +234,24 @@ def simulate(source: str, seed: int | None, samples: int | None, as_json: bool, 
     write_file(path, csv_text(occupancy.table().round({"prey": 12, "predator": 12})))
     written = {"patches": occupancy.prey.shape[1], "years": occupancy.years, "occupancy": str(path)}
     click.echo(json.dumps(written) if as_json else f"Wrote {path}")
+
+
+@cli.command()
+@click.argument("source", metavar="SCENARIO")
+@click.argument("work", type=FOLDER)
+@click.option("--out", type=FOLDER, required=True, help="A folder for the next year's scenario.toml.")
+@click.option("--spent", type=float, help="The year's dollars. Default: those of the rows that are done.")
+@click.option("--carry-over", is_flag=True, help="Add the dollars that are left to the next year's budget.")
+def close(source: str, work: Path, out: Path, spent: float | None, carry_over: bool) -> None:
+    """Close the first year on preserves, from the crew's sheet WORK: work.csv or the workbook, filled in."""
+    from biocontrol.files.saved.scenario_file import scenario_toml
+    from biocontrol.outcomes.preserves.history import history_table
+
+    scenario = load(source, None, None)
+    closed = biocontrol.close_year(scenario, work, spent=spent, carry_over=carry_over, warn=doubt)
+    write_file(path := out / "scenario.toml", scenario_toml(closed))
+    click.echo(f"Done, of planned:\n{history_table(closed).to_string(index=False)}")
+    click.echo(f"Closed {min(scenario.time.releases)}. Wrote {path}, which plans from {min(closed.time.releases)}.")
 
 
 @cli.command()

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from biocontrol.dashboard import frame
+from biocontrol.dashboard.past_years import past_years_notice
 from biocontrol.dashboard.plan import results
 from biocontrol.dashboard.plan.headline import change_line, start_proof
 from biocontrol.dashboard.preserves import plan_view
@@ -26,6 +27,7 @@ if controls.touched():
     follow(work)
 plan, solving = work.preview or work.plan, "solve" in work.tickets
 
+past_years_notice(work.scenario)
 with st.container(key="status"), explaining():
     if solving:
         waiting.progress("solve")
@@ -43,6 +45,8 @@ with st.container(key="status"), explaining():
                 "The settings have changed since this plan was made. Press **Solve** for a new one.",
                 icon=":material/sync_problem:",
             )
+    elif plan.scenario.preserves:
+        plan_view.status(plan, work.earlier)
     elif work.earlier and remembered(comparable, work.earlier, plan):
         change_line(work.earlier, plan)
     elif can_follow(work):

@@ -15,8 +15,9 @@ from biocontrol.planning.study import Study
 from biocontrol.progress import Enough, Progress
 from biocontrol.scenarios.scenario import Scenario
 from biocontrol.solvers.run import SOLVERS
+from biocontrol.stewardship.editing import numbered
 
-_WITHOUT_NEW_FUTURES = ("budgets", "solver", "costs", "region", "benefit", "units", "treatment")
+_WITHOUT_NEW_FUTURES = ("budgets", "solver", "costs", "region", "benefit", "units", "treatment", "work")
 _DRAWING_SECONDS = 0.4
 """The search pauses while the first plan is drawn, as the browser is often on the same computer."""
 _BRIEF_SECONDS = 2.5
@@ -32,7 +33,7 @@ def _planning(scenario: Scenario, progress: Progress, enough: Enough, draft: Cal
 
 def _with_map(plan: Plan) -> Plan:
     if plan.scenario.preserves:
-        remembered(work_layer, plan)
+        remembered(work_layer, plan, None, None)
     else:
         remembered(movie_scene, remembered(plan_movie, plan))
     return plan
@@ -42,6 +43,8 @@ def _with_map(plan: Plan) -> Plan:
 def start_solving() -> None:
     work = workspace()
     check_settings(Study(work.scenario))
+    if work.plan and work.scenario.work.jobs and work.plan.scenario.work == work.scenario.work:
+        work.adopt(numbered(work.plan, work.scenario))  # Jobs that were only proposed keep their numbers too.
     work.start("solve", SOLVES, _planning, work.scenario)
     work.drop("proof")
     work.drop("strategies")

@@ -3,14 +3,18 @@
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import wraps
+from functools import cache, wraps
 from itertools import compress
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
 
 from biocontrol.dashboard.runtime.jobs import Queue, Ticket
 from biocontrol.dashboard.widgets.text import message
+from biocontrol import clock
+from biocontrol.ecology.trees import BEETLES_A_YEAR
+from biocontrol.scenarios import editing
+from biocontrol.stewardship.sheet import Sheet
 from biocontrol.errors import InputError
 from biocontrol.files.reading import Upload
 from biocontrol.files.saved.project import Project
@@ -27,6 +31,28 @@ MOST_PLANS = 20
 FIRST_BUDGET = 5000
 
 
+@cache
+def _starting(preset: str, year: int) -> Scenario:
+    scenario = editing.starting_in(Scenario.preset(preset), year)
+    if not scenario.preserves:
+        return scenario
+    budgets = {"dollars": FIRST_BUDGET, "insects": BEETLES_A_YEAR}
+    return editing.over_one_cycle(scenario.replace(budgets=budgets, treatment={"strategy": "recommended"}))
+
+
+def new_work(preset: str) -> Scenario:
+    """Return a preset as new work starts on it: in the coming season and, on preserves, with the recommended plan."""
+    return _starting(preset, clock.coming_season())
+
+
+class Step(NamedTuple):
+    """A decision about the work plan: the settings and the plan before it, and the settings after it."""
+
+    before: Scenario
+    plan: Plan | None
+    after: Scenario
+
+
 @dataclass
 class Game:
     scenario: Scenario = CHALLENGE
@@ -41,10 +67,10 @@ class Workspace:
 
     `refusal` says why the last action failed, `said` holds the errors on the page, and `tickets` holds the jobs by
     purpose. `preview` is a first plan, on show while a better one is sought. `earlier` is the plan that a solve
-    replaced.
+    replaced. `sheets` holds what has been filled in for years that are not closed, and `last_step` what Undo restores.
     """
 
-    scenario: Scenario = field(default_factory=lambda: Scenario.preset(PRESET))
+    scenario: Scenario = field(default_factory=lambda: new_work(PRESET))
     name: str = ""
     plan: Plan | None = None
     preview: Plan | None = None
@@ -58,11 +84,14 @@ class Workspace:
     shelved: dict[str, Scenario] = field(default_factory=dict)
     game: Game = field(default_factory=Game)
     challenge_link: str = ""
+    sheets: dict[int, Sheet] = field(default_factory=dict)
+    last_step: Step | None = None
 
     def adopt(self, scenario: Scenario) -> None:
         """Check a scenario and make it the visitor's settings.
 
-        Settings for another kind of land are kept in `shelved`. A drawn release that is off the new land is dropped.
+        Settings for another kind of land are kept in `shelved`. A drawn release that is off the new land is dropped,
+        and so are the years' sheets once no preserve is left.
         """
         study = Study(scenario)
         shapes_of(scenario)
@@ -71,17 +100,36 @@ class Workspace:
             self.shelved[self.scenario.kind.name] = self.scenario
             self.shelved.pop(scenario.kind.name, None)
         on_land = study.territory.patches.find([release.patch for release in self.draft]) >= 0
+        if scenario.preserves and not scenario.preserves.land:
+            self.sheets = {}
         self.scenario, self.draft = scenario, tuple(compress(self.draft, on_land))
 
     def change(self, **tables: Any) -> None:
         self.adopt(without_unused(self.scenario.replace(**tables)))
 
     def on(self, preset: str) -> Scenario:
-        """Return the visitor's latest settings for that preset's kind of land, or else the preset."""
-        fresh = Scenario.preset(preset)
-        fresh = fresh if fresh.budgets else fresh.replace(budgets={"dollars": FIRST_BUDGET})
-        known = self.shelved | {self.scenario.kind.name: self.scenario}
+        """Return the visitor's latest settings for that preset's kind of land, or else new work on it."""
+        fresh, known = new_work(preset), self.shelved | {self.scenario.kind.name: self.scenario}
         return known.get(fresh.kind.name, fresh).replace(units=self.scenario.units)
+
+    def decide(self, scenario: Scenario, plan: Plan | None = None) -> None:
+        """Take up a decision about the work plan, with its plan if that is made already. It can be undone."""
+        step = Step(self.scenario, self.plan, scenario)
+        self.adopt(scenario)
+        self.last_step = step
+        if plan:
+            self.show(plan, self.plan)
+
+    @property
+    def can_undo(self) -> bool:
+        return self.last_step is not None and self.last_step.after == self.scenario
+
+    def undo(self) -> None:
+        if self.last_step and self.can_undo:
+            self.drop("solve")
+            self.adopt(self.last_step.before)
+            self.show(self.last_step.plan)
+            self.last_step = None
 
     def choose_beetle(self, species: str) -> None:
         """Plan for another beetle, on the same amounts of every budget. Real ones are planned for real acres."""
@@ -127,9 +175,8 @@ class Workspace:
         self.plans[name] = plan
 
     def project(self) -> Project:
-        return Project(
-            self.scenario, self.name, self.plan, dict(self.plans), self.draft, self.uploads, (*self.shelved.values(),)
-        )
+        plans, shelved = dict(self.plans), (*self.shelved.values(),)
+        return Project(self.scenario, self.name, self.plan, plans, self.draft, self.uploads, shelved, dict(self.sheets))
 
     def open(self, project: Project) -> None:
         self.adopt(project.scenario)
@@ -137,7 +184,7 @@ class Workspace:
             self.drop(purpose)
         self.show(project.plan)
         self.name, self.plans = project.name, dict(project.plans)
-        self.draft, self.uploads = project.draft, project.uploads
+        self.draft, self.uploads, self.sheets = project.draft, project.uploads, dict(project.sheets)
         self.shelved = {scenario.kind.name: scenario for scenario in project.shelved}
 
 

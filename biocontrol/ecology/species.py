@@ -26,10 +26,16 @@ _COLDEST_PER_C, _COLDEST_AT_0_C = 1.2, -13.0
 
 @dataclass(frozen=True)
 class Species:
-    """A beetle that can be released.
+    """A beetle that can be released, with all that differs by species.
 
-    `takes_hold` is the chance that a release succeeds in the place that `where` names. `spread_km_per_year` is None for
-    the paper's beetle, which has a virality instead.
+    Attributes:
+        spread_km_per_year: This is None for the paper's beetle, which has a virality instead.
+        takes_hold: This is the chance that a release succeeds in the place that `where` names.
+        spread_is_measured: Otherwise the spread is borrowed from another species.
+        minds_cold: Its chance of taking hold follows the winter's coldest night.
+        release_season, check_season: These say when in the year a crew releases it and looks for it.
+        supply: This says how it is obtained, and where its price comes from.
+        worse_in: In these states, field results were worse than our chance of taking hold, as `worse_words` says.
     """
 
     name: str
@@ -37,13 +43,40 @@ class Species:
     takes_hold: float
     where: str
     beetles_per_release: float
+    spread_is_measured: bool = False
+    minds_cold: bool = False
+    release_season: str = "Ask the supplier"
+    check_season: str = "Ask the supplier"
+    supply: str = ""
+    worse_in: tuple[str, ...] = ()
+    worse_words: str = ""
 
 
 SPECIES: dict[SpeciesKey, Species] = {
     "paper": Species("The paper's beetle", None, 1.0, "on a typical patch", 1500),
-    "laricobius": Species("Laricobius nigrinus", FIELD_SPREAD_KM_PER_YEAR, 13 / 22, "in hardiness zones 5a to 7a", 500),
+    "laricobius": Species(
+        "Laricobius nigrinus",
+        FIELD_SPREAD_KM_PER_YEAR,
+        13 / 22,
+        "in hardiness zones 5a to 7a",
+        500,
+        spread_is_measured=True,
+        minds_cold=True,
+        release_season="Late fall",
+        check_season="November to May",
+        supply="We found no seller of Laricobius nigrinus: it comes through state programmes. Our usual price is "
+        "assumed, and is another species'.",
+        worse_in=("CT", "MA", "ME", "NH", "RI", "VT"),
+        worse_words="Field results in New England were worse than our curve: none of these beetles was recovered in "
+        "Massachusetts, New Hampshire or Vermont (Crandall et al. 2023).",
+    ),
     "sasajiscymnus": Species(
-        "Sasajiscymnus tsugae", FIELD_SPREAD_KM_PER_YEAR, _TAKES_HOLD_IN_SMOKIES, "in the Great Smoky Mountains", 1500
+        "Sasajiscymnus tsugae",
+        FIELD_SPREAD_KM_PER_YEAR,
+        _TAKES_HOLD_IN_SMOKIES,
+        "in the Great Smoky Mountains",
+        1500,
+        supply="Sasajiscymnus tsugae has sold at $2 to $2.75 a beetle (Portland Press Herald, 2023 and 2024).",
     ),
 }
 
@@ -93,7 +126,7 @@ def coldest_night_c(landscape: Landscape) -> np.ndarray:
 
 def hardiness(landscape: Landscape, species: SpeciesKey, warming: np.ndarray) -> np.ndarray:
     """[steps, n] From 0 to 1: how well the species stands the winters. warming: float[steps, n]."""
-    if species != "laricobius":
+    if not SPECIES[species].minds_cold:
         return np.ones(warming.shape)
     return _logistic((coldest_night_c(landscape) + _COLDEST_PER_C * warming - _EVEN_ODDS_C) / _COLD_SCALE_C)
 

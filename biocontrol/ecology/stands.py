@@ -30,7 +30,10 @@ GAP_M = 200.0
 CHECK_AFTER_YEARS = 3
 ONE_POINT_M = 150.0
 FASTER_M_PER_YEAR = (100, 300)
-NEW_ENGLAND = ("CT", "MA", "ME", "NH", "RI", "VT")
+NONE_FOUND_M = 150.0
+"""Without a stand map, a survey that found none closes the land within this distance."""
+LIKELY_FIND = 0.25
+SURVEY_EVERY_YEARS = 3
 LONG_RELEASED = ("GA", "KY", "MD", "NC", "PA", "SC", "TN", "VA", "WV")
 
 _SPREAD_FILE = "cell_spread.json"
@@ -110,6 +113,18 @@ def parameters() -> list[Parameter]:
             f"the pest at least {LEAST_PEST_CHANCE:.0%} likely, and {LEAST_TAKES_HOLD:.0%} of releases taking hold",
             "assumed",
             "Crews release only on infested hemlock, and boards pay for what is known.",
+        ),
+        Parameter(
+            "Preserves: a survey that found none",
+            f"closes its stand for {SURVEY_HOLDS_YEARS} years; without stands, the land within {NONE_FOUND_M:.0f} m",
+            "assumed",
+            "Unless the pest was also found there.",
+        ),
+        Parameter(
+            "Preserves: surveys",
+            f"every year where a find is {LIKELY_FIND:.0%} likely and would open land; else every {SURVEY_EVERY_YEARS}",
+            "assumed",
+            "We found no cost of a survey, so they are not priced.",
         ),
         Parameter(
             "Preserves: gaps that beetles cross",

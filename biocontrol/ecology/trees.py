@@ -6,8 +6,10 @@ from biocontrol.ecology.parameter import Parameter
 
 TREES_PER_ACRE = 80.0
 NORTHERN_DEATH_RATE, SOUTHERN_DEATH_RATE = 0.023, 0.056
-SITE_FACTORS = (0.5, 2.0)
-"""Real sites lose trees at about half to twice the usual rate."""
+NOVA_SCOTIA, NOVA_SCOTIA_DEATH_RATE = "NS", 0.12
+SITE_FACTORS = (1 / 3, 3.0)
+SITE_FACTOR_WORDS = "a third to three times"
+"""Real sites lose trees at about these multiples of the usual rate: see `ecology.tree_evidence`."""
 ALIVE = {"good": 1.0, "fair": 0.75, "poor": 0.4, "dead": 0.0}
 """The share of a stand's hemlock that is alive today, by its stated health."""
 BEETLE_EFFECT = 0.25
@@ -17,15 +19,18 @@ MOST_TREATED_PER_ACRE = 19
 LEFT_FOR_BEETLES = 0.5
 MOST_FOR_BEETLES = 1 / 3
 LEAST_WORTH_RECOMMENDED = 0.25
+BEETLES_A_YEAR = 1000
+CLEAR_OF_RELEASES_M = 100.0
 YEARS_WITHOUT_BEETLES = 7
 """Treated trees hold too little of the pest to feed beetles for this long."""
 
 _NORTH_TO_SOUTH_WINTER_C = (0.0, 3.0)
 
 
-def death_rate(winter_c: np.ndarray) -> np.ndarray:
-    """Return the share of infested trees that die in a year, where winters have this mean temperature."""
-    return np.interp(winter_c, _NORTH_TO_SOUTH_WINTER_C, (NORTHERN_DEATH_RATE, SOUTHERN_DEATH_RATE))
+def death_rate(winter_c: np.ndarray, state: np.ndarray) -> np.ndarray:
+    """Return the share of infested trees that die in a year, by the mean winter temperature and the state."""
+    usual = np.interp(winter_c, _NORTH_TO_SOUTH_WINTER_C, (NORTHERN_DEATH_RATE, SOUTHERN_DEATH_RATE))
+    return np.where(state == NOVA_SCOTIA, NOVA_SCOTIA_DEATH_RATE, usual)
 
 
 def parameters() -> list[Parameter]:
@@ -42,7 +47,7 @@ def parameters() -> list[Parameter]:
             f"{NORTHERN_DEATH_RATE:.1%} of infested trees a year",
             "source",
             "65% lived 19 years, in “Patterns and predictors of survival in Tsuga canadensis populations infested by "
-            "the exotic pest Adelges tsugae: 20 years of monitoring”. Trees in Nova Scotia die much faster.",
+            "the exotic pest Adelges tsugae: 20 years of monitoring”.",
         ),
         Parameter(
             "Trees: deaths in the south",
@@ -51,16 +56,22 @@ def parameters() -> list[Parameter]:
             "Half lived 12 years in western North Carolina (Vogt, Roesch and Brown 2016).",
         ),
         Parameter(
+            "Trees: deaths in Nova Scotia",
+            f"{NOVA_SCOTIA_DEATH_RATE:.0%} of infested trees a year",
+            "assumed",
+            "Trees there die within 3 to 15 years (Fidgen et al. 2025).",
+        ),
+        Parameter(
             "Trees: north and south",
             f"winters below {north:g} °C and above {south:g} °C",
             "assumed",
-            "The two rates are mixed in between. The range shown is from half the rate to twice the rate.",
+            f"The two rates are mixed in between. The range shown is for {SITE_FACTOR_WORDS} the rate.",
         ),
         Parameter(
-            "Trees: alive today, by stated health",
+            "Trees: alive, by stated health",
             ", ".join(f"{health} {share:.0%}" for health, share in ALIVE.items()),
             "assumed",
-            "They decline from there.",
+            "They decline from the year in which it was stated.",
         ),
         Parameter(
             "Trees: deaths that beetles prevent",
@@ -88,9 +99,16 @@ def parameters() -> list[Parameter]:
         ),
         Parameter(
             "Treatment: trees left for beetles",
-            f"{LEFT_FOR_BEETLES:.0%} of a stand with beetles",
+            f"those within {CLEAR_OF_RELEASES_M:.0f} m of a release; under a share, {LEFT_FOR_BEETLES:.0%} of its stand",
             "assumed",
             "Mayfield et al. (2020) advise treating some trees and establishing beetles on the others.",
+        ),
+        Parameter(
+            "The recommended plan: beetles",
+            f"at most {MOST_FOR_BEETLES:.0%} of the dollars and {BEETLES_A_YEAR:,} beetles a year; no release that adds "
+            f"under {LEAST_WORTH_RECOMMENDED:.0%} of the best one",
+            "assumed",
+            "A rule of prudence, since their effect on trees has not been measured.",
         ),
         Parameter(
             "Treatment: beetles on treated trees",

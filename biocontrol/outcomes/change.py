@@ -6,13 +6,10 @@ import numpy as np
 
 from biocontrol.landscape.grid import great_circle_km
 from biocontrol.outcomes.figures import outcome, rounded
-from biocontrol.outcomes.preserves.money import cost
-from biocontrol.outcomes.preserves.trees import tree_outlook
 from biocontrol.outcomes.spending import total_spent
 from biocontrol.planning.plans import Plan
 from biocontrol.planning.sites import shapes_of
 from biocontrol.planning.study import Study
-from biocontrol.words import counted, dollars
 
 _NEAR_CELLS = 3.2
 """A release counts as moved if a new one is within three cells, or in the same part of the land, such as a preserve."""
@@ -73,8 +70,6 @@ def change_words(old: Plan, new: Plan) -> str:
 
     An example is "+120 acres with beetles in 2051, +$2,500. Sites: 2 gained, 0 lost, 1 moved."
     """
-    if new.scenario.preserves:
-        return _on_preserves(old, new)
     before, after, moves = outcome(old), outcome(new), shifts(old, new)
 
     def more(first: float, second: float) -> str:
@@ -91,13 +86,6 @@ def change_words(old: Plan, new: Plan) -> str:
     money = [_signed(now[name] - was[name], amount(name, abs(now[name] - was[name]))) for name in now if name in was]
     counts = f"{len(moves.gained)} gained, {len(moves.lost)} lost, {len(moves.moved)} moved"
     return f"{', '.join([acres, *money])}. Sites: {counts}."
-
-
-def _on_preserves(old: Plan, new: Plan) -> str:
-    releases, spent = len(new.releases) - len(old.releases), cost(new) - cost(old)
-    trees = tree_outlook(new).treatment.trees - tree_outlook(old).treatment.trees
-    changes = counted(abs(releases), "release"), f"{counted(abs(trees), 'tree')} treated", dollars(abs(spent))
-    return ", ".join(map(_signed, (releases, trees, spent), changes)) + "."
 
 
 def shift_lines(old: Plan, new: Plan) -> list[str]:

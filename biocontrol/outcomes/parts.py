@@ -10,7 +10,7 @@ from biocontrol.planning.study import Study
 from biocontrol.solvers.problem import LIMIT
 from biocontrol.territories import land_of, territory_of
 from biocontrol.territories.base import LandPart
-from biocontrol.territories.preserves.wording import pest_status
+from biocontrol.territories.preserves.wording import obstacle, pest_status
 from biocontrol.words import counted, listing
 
 
@@ -35,9 +35,17 @@ def release_years(plan: Plan) -> dict[str, list[int]]:
     }
 
 
+def closed_parts(plan: Plan) -> dict[str, list[str]]:
+    """Return by name the reasons that close each part of the land to releases in every year. An open one has none."""
+    study = Study(plan.scenario)
+    closed = [study.closed(year) for year in sorted(plan.scenario.time.releases)]
+    found = {part.name: [obstacle(one, part.patches) for one in closed] for part in study.territory.rules.parts}
+    return {name: list(dict.fromkeys(reasons)) if all(reasons) else [] for name, reasons in found.items()}
+
+
 def reasons(plan: Plan) -> list[str]:
     """Return a sentence for each part of the land on why it was or was not chosen, by what the solver maximised."""
-    study, years = Study(plan.scenario), release_years(plan)
+    study, years, closed = Study(plan.scenario), release_years(plan), closed_parts(plan)
     releases = study.indexed(plan.releases)
     objective = study.protection(study.futures(reaching=releases), releases + study.candidates)
     own = np.arange(len(releases))
@@ -58,8 +66,8 @@ def reasons(plan: Plan) -> list[str]:
             share = 1 - objective.select(own[~here]).value / cover.value if cover.value else 0
             chosen = f"{counted(len(years[part.name]), 'release')} in {listing(sorted(set(years[part.name])))}"
             return f"{'Required' if part.required else 'Chosen'}: {chosen}, for {share:.0%} of the plan's gain."
-        if len(part.obstacles) == len(study.rounds):
-            return f"Not chosen: a release would be {listing(list(dict.fromkeys(part.obstacles.values())), 'or')}."
+        if closed[part.name]:
+            return f"Not chosen: a release would be {listing(closed[part.name], 'or')}."
         inside = np.isin(study.candidates.patches, part.patches)
         best = gains[inside].max(initial=0)
         if plan.solver is None:

@@ -45,7 +45,7 @@ def reach(scenario: Scenario, releases: tuple[Release, ...]) -> Reach:
     The result does not depend on budgets, strategy, solver, units or what is maximised.
     """
     scenario = territory_of(scenario).score.measured
-    key = scenario.model_copy(update={"budgets": {}, "solver": None, "units": None, "treatment": None})
+    key = scenario.model_copy(update={"budgets": {}, "solver": None, "units": None, "treatment": None, "work": None})
     return _reaches.get((key, releases), lambda: _reach(Study(scenario), releases))
 
 

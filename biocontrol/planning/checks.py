@@ -1,25 +1,26 @@
 """What is wrong with a scenario or a plan, said before any time is spent on it."""
 
-from datetime import date
-
 import numpy as np
 
+from biocontrol import clock
 from biocontrol.cascade.limits import check_costs
 from biocontrol.cascade.protection import Releases
 from biocontrol.errors import InputError
 from biocontrol.planning.study import Study
 from biocontrol.scenarios.kinds import check_budgeted
+from biocontrol.scenarios.scenario import Scenario
 from biocontrol.scenarios.unused import unused_settings
 from biocontrol.solvers.problem import LIMIT
 from biocontrol.words import listing
 
 NO_RELEASE = "No release can be planned in these years"
+PAST_YEARS = "The release years"
 _UNLIKELY = 0.2
 
 
 def overspending(study: Study, releases: Releases) -> list[str]:
     """Return a sentence for each budget that the releases break."""
-    spent, whose = study.spent(releases), " for beetles" if study.scenario.terms.treats else ""
+    spent, whose = study.spent(releases), " for beetles" if study.allowance.is_shared else ""
     broken = [
         f"{year} needs {study.amount(name, used)}, and its budget{whose} is {study.amount(name, budget).split()[0]}."
         for name, budgets in study.limits.items()
@@ -34,7 +35,7 @@ def trespasses(study: Study, releases: Releases) -> list[str]:
     """Return a sentence for each release that is made where the scenario allows none."""
     sentences = []
     for step in np.unique(releases.steps):
-        closed, patches = study.territory.rules.closed(study.years[step]), releases.patches[releases.steps == step]
+        closed, patches = study.closed(study.years[step]), releases.patches[releases.steps == step]
         for patch, place in zip(patches, study.territory.patches.places(patches), strict=True):
             reasons = [reason for reason, where in closed.items() if where[patch]]
             sentences += [f"The release of {study.years[step]} ({place}) is {reason}." for reason in reasons[:1]]
@@ -49,6 +50,16 @@ def repeats(study: Study, releases: Releases) -> list[str]:
     return [f"Releases are repeated before they could have been checked, in {listing([*places])}."] if places else []
 
 
+def past_years(scenario: Scenario) -> list[str]:
+    """Return a list of one sentence if any release year is over. The paper's own setup and networks have no today."""
+    gone, paper = [year for year in sorted(scenario.time.releases) if year < clock.today().year], Scenario()
+    is_the_paper = (scenario.time, scenario.region, scenario.budgets) == (paper.time, paper.region, paper.budgets)
+    if not gone or is_the_paper or scenario.network:
+        return []
+    remedy = "close them, or choose" if scenario.preserves else "choose"
+    return [f"{PAST_YEARS} {', '.join(map(str, gone))} have gone by. To plan from today, {remedy} later time.releases."]
+
+
 def check(study: Study) -> list[str]:
     """Raise `InputError` for a scenario that cannot be solved; otherwise return what is worth a warning."""
     warnings = check_settings(study)
@@ -58,7 +69,7 @@ def check(study: Study) -> list[str]:
 
 def check_settings(study: Study) -> list[str]:
     """Run the part of `check` that needs no simulation of the scenario's futures, and return its warnings."""
-    warnings = [*study.territory.rules.check(), *unused_settings(study.scenario)]
+    warnings = [*study.territory.rules.check(), *unused_settings(study.scenario), *past_years(study.scenario)]
     try:
         check_budgeted(study.scenario)
     except ValueError as error:
@@ -67,8 +78,8 @@ def check_settings(study: Study) -> list[str]:
         raise InputError(
             "No priority area lies where the benefit is counted. Add priority areas, or change what counts."
         )
-    if study.scenario.terms.treats and "dollars" not in study.budgets:
-        raise InputError("Treatment is paid from the yearly dollars, and there are none. Set budgets.dollars.")
+    if study.allowance.refusal:
+        raise InputError(study.allowance.refusal)
     check_costs(study.size * len(study.rounds), len(study.budgets) * len(study.rounds))
     if len(unfunded := np.setdiff1d(study.required.steps, study.rounds)):
         raise InputError(
@@ -99,7 +110,7 @@ def _check_parts(study: Study) -> list[str]:
         return []
     if not parts:
         raise InputError("Every patch of the region is forbidden. Allow some, or widen the region.")
-    if not study.scenario.terms.releases:
+    if not study.scenario.terms.releases or any(len(part.obstacles) < rounds for part in parts):
         return []
     reasons = dict.fromkeys(part.obstacles[max(part.obstacles)] for part in parts)
     return [f"{NO_RELEASE}: each would be {' or '.join(reasons)}."]
@@ -110,8 +121,8 @@ def _check_budgets(study: Study) -> list[str]:
         return []
     affordable = (study.shares <= LIMIT).all(axis=1)
     funded = np.isin(study.rounds, np.append(study.candidates.steps[affordable], study.required.steps))
-    if not funded.any() and study.scenario.terms.treats:
-        return [] if study.scenario.terms.share == 1 else ["The beetles' share of the budgets affords no release."]
+    if study.allowance.is_shared:
+        return []
     if not funded.any():
         cheapest = {name: study.territory.prices.costs[name][study.allowed.any(axis=0)].min() for name in study.budgets}
         short = [
@@ -121,7 +132,7 @@ def _check_budgets(study: Study) -> list[str]:
             if cheapest[name] > budget.max()
         ]
         cause = "; ".join(short) or "no site is cheap enough in every resource at once"
-        raise InputError(f"The budget affords nothing: {cause}. Raise the budget.")
+        raise InputError(f"The budget affords nothing: {cause}. Raise the budget. {study.allowance.otherwise()}".strip())
     return [
         f"The budgets of {year} afford no release." if allowed.any() else f"No site is open to a release in {year}."
         for year, allowed, has_money in zip(study.scenario.time.releases, study.allowed, funded, strict=True)
@@ -145,7 +156,7 @@ def _check_pest(study: Study) -> list[str]:
         warnings.append(
             f"No allowed patch has more than a {likeliest:.0%} chance of the pest by {study.years[last]}. {remedy}"
         )
-    if late := sum(year > date.today().year for year in study.scenario.pest.surveys.values()):
+    if late := sum(year > clock.today().year for year in study.scenario.pest.surveys.values()):
         warnings.append(f"The surveys of {late:,} patches are dated in the future. Check their years.")
     if not study.network.predator.takes_hold[study.rounds][:, patches].any():
         raise InputError(

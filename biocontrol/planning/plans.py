@@ -103,7 +103,7 @@ def make_plan(
 
     def show(releases: Releases) -> None:
         if draft:
-            draft(replace(_score(study, releases, lambda _, message: progress(0, message)), solver="ratio"))
+            draft(replace(scored(study, releases, lambda _, message: progress(0, message)), solver="ratio"))
 
     choice = choose(study, study.futures(part(progress, 0, 0.1)), part(progress, 0.1, 0.95), enough, draft and show)
     plan, solution = plan_of(study, choice, part(progress, 0.95, 1)), choice.solution
@@ -119,7 +119,7 @@ def plan_of(study: Study, choice: Choice, progress: Progress = silent) -> Plan:
     """Score a solver's choice, and return it as a plan."""
     solution = choice.solution
     return replace(
-        _score(study, choice.releases, progress),
+        scored(study, choice.releases, progress),
         solver=study.scenario.solver.name,
         lambda_=solution.lambda_,
         oracle_calls=solution.oracle_calls,
@@ -132,11 +132,11 @@ def evaluate(releases: Plan | Iterable[tuple[str, int]], scenario: Scenario, *, 
     study = Study(scenario)
     notes = study.territory.rules.check()
     study.check_size()
-    plan = _score(study, study.indexed(releases.releases if isinstance(releases, Plan) else releases), progress)
+    plan = scored(study, study.indexed(releases.releases if isinstance(releases, Plan) else releases), progress)
     return replace(plan, warnings=(*notes, *plan.warnings))
 
 
-def _score(study: Study, releases: Releases, progress: Progress) -> Plan:
+def scored(study: Study, releases: Releases, progress: Progress) -> Plan:
     value = _value(study, study.futures(part(progress, 0, 0.3), reaching=releases), releases)
     fresh = study.futures(part(progress, 0.3, 1, "Scoring the plan"), fresh=True, reaching=releases)
     fresh_values = study.protection(fresh, releases).select(np.arange(len(releases))).sample_values()

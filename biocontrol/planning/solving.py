@@ -55,8 +55,7 @@ def choose(
     def in_full(kept: list[int]) -> tuple[Releases, list[LandPart]]:
         """Return the kept and the required releases together, and the required parts that get none of them."""
         releases = study.required + study.candidates[np.array(kept, np.int64)]
-        required = [one for one in study.territory.rules.parts if one.required]
-        return releases, [one for one in required if not np.isin(one.patches, releases.patches).any()]
+        return releases, parts_passed_over(study, releases)
 
     def show(items: Sequence[int]) -> None:
         first[:] = trimming.tidied(study, problem, items, least, respend=False)
@@ -81,6 +80,12 @@ def choose(
             )
         for part in missing:
             study = _pin(study, futures, part)
+
+
+def parts_passed_over(study: Study, releases: Releases) -> list[LandPart]:
+    """Return the required parts of the land that get none of these releases."""
+    required = [part for part in study.territory.rules.parts if part.required]
+    return [part for part in required if not np.isin(part.patches, releases.patches).any()]
 
 
 def solvers_problem(study: Study, futures: Futures) -> Problem:

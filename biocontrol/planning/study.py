@@ -10,6 +10,7 @@ from biocontrol.cascade.limits import check_memory, check_size
 from biocontrol.cascade.network import Network
 from biocontrol.cascade.protection import Protection, Releases
 from biocontrol.errors import InputError
+from biocontrol.planning.allowance import Allowance, allowance_of
 from biocontrol.progress import Progress, silent
 from biocontrol.scenarios.budgets import per_round
 from biocontrol.scenarios.scenario import Scenario
@@ -46,17 +47,30 @@ class Study:
         return Releases(self.territory.patches.locate((patch for patch, _ in pairs), what), steps)
 
     def named(self, releases: Releases) -> tuple[Release, ...]:
-        """Convert releases to patch ids and years, in order of year and then as the territory lists them."""
+        """Convert releases to patch ids and years, in order of year and then as the territory lists them.
+
+        A kept release has the id that it was given, which on preserves is its own point.
+        """
         pairs = zip(releases.patches.tolist(), releases.steps.tolist(), strict=True)
         ordered = sorted(pairs, key=lambda pair: (pair[1], self.territory.patches.order(pair[0])))
-        return tuple(Release(self.ids[patch], self.years[step]) for patch, step in ordered)
+        kept = self.allowance.kept
+        return tuple(
+            Release(kept[patch, step].id if (patch, step) in kept else self.ids[patch], self.years[step])
+            for patch, step in ordered
+        )
+
+    @cached_property
+    def allowance(self) -> Allowance:
+        return allowance_of(self.scenario, self.budgets)
+
+    def closed(self, year: int) -> dict[str, np.ndarray]:
+        """Return each reason not to release in `year`, with its patches as bool[n]: the land's own, then the others."""
+        return self.territory.rules.closed(year) | self.allowance.closed(year)
 
     @cached_property
     def allowed(self) -> np.ndarray:
         """Return where a solver may release in each round, as bool[rounds, n]."""
-        return np.array(
-            [~np.any([*self.territory.rules.closed(year).values()], axis=0) for year in self.scenario.time.releases]
-        )
+        return np.array([~np.any([*self.closed(year).values()], axis=0) for year in self.scenario.time.releases])
 
     @cached_property
     def budgets(self) -> dict[str, np.ndarray]:
@@ -71,32 +85,30 @@ class Study:
             for name, limit in self.scenario.budgets.items()
         }
 
-    @cached_property
-    def funds(self) -> dict[str, np.ndarray]:
-        """Return the budgets, with any dollars that the last closed year carried over added to the first round."""
-        history = self.scenario.preserves.history if self.scenario.preserves else ()
-        if not history or "dollars" not in self.budgets:
-            return self.budgets
-        carried = history[-1].carried * (self.rounds == self.rounds.min())
-        return self.budgets | {"dollars": self.budgets["dollars"] + carried}
-
-    @cached_property
+    @property
     def limits(self) -> dict[str, np.ndarray]:
-        """Return what releases may use: the funds, less the share of the dollars that is set aside for treatment."""
-        strategy = self.scenario.terms
-        if not strategy.treats or "dollars" not in self.funds:
-            return self.funds
-        return self.funds | {"dollars": self.funds["dollars"] * (1 - strategy.share)}
+        """Return what releases may use in each round: the budgets, less whatever other work takes of them."""
+        return self.allowance.limits
+
+    def costs(self, releases: Releases) -> dict[str, np.ndarray]:
+        """Return how much of each resource each release uses, as float[releases]."""
+        costs = {name: cost[releases.patches].astype(float) for name, cost in self.territory.prices.costs.items()}
+        for row, kept in self.allowance.among(releases):
+            for name, cost in kept.costs.items():
+                costs[name][row] = cost
+        return costs
 
     def spent(self, releases: Releases) -> dict[str, np.ndarray]:
         """Return how much of each resource the releases use in each round, as float[rounds]."""
         in_round = releases.steps == self.rounds[:, None]
-        return {name: in_round @ cost[releases.patches] for name, cost in self.territory.prices.costs.items()}
+        return {name: in_round @ cost for name, cost in self.costs(releases).items()}
 
     @cached_property
     def required(self) -> Releases:
-        required = self.indexed(self.scenario.sites.required, "sites.required") + self.pinned
-        return required if self.scenario.terms.releases else Releases.of([])
+        """Return the releases that every plan has: the kept ones, those that the user requires, and the pinned ones."""
+        kept, named = Releases.of([*self.allowance.kept]), self.indexed(self.scenario.sites.required, "sites.required")
+        others = named[np.delete(np.arange(len(named)), named.find(kept))] + self.pinned
+        return kept + others if self.scenario.terms.releases else kept
 
     @cached_property
     def earlier(self) -> Releases:
@@ -113,7 +125,7 @@ class Study:
     def check_names(self) -> None:
         """Refuse an unknown patch, state, county or town, or a year off the steps, wherever it is named."""
         self.territory.rules.check_names()
-        _ = self.required, self.earlier
+        _ = self.indexed(self.scenario.sites.required, "sites.required"), self.earlier
 
     def check_size(self) -> None:
         """Refuse a scenario that is too large to simulate, before any sampling has begun."""

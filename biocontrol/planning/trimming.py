@@ -8,6 +8,7 @@ from biocontrol.cascade.futures import Futures
 from biocontrol.cascade.protection import Protection, Releases
 from biocontrol.planning.study import Study
 from biocontrol.solvers.problem import LIMIT, Problem
+from biocontrol.words import listing
 
 
 def least_gain(study: Study, futures: Futures) -> float:
@@ -16,7 +17,7 @@ def least_gain(study: Study, futures: Futures) -> float:
     It is a share of what the best affordable release would add if there were no past releases. Otherwise, on land that
     those already cover, the threshold would be zero.
     """
-    share = study.scenario.benefit.least_worth
+    share = study.allowance.least_worth
     if not share or not len(study.candidates):
         return 0.0
     bare = Protection(futures, study.candidates, study.territory.score.weights(int(study.rounds.min())))
@@ -63,9 +64,18 @@ def _too_soon(study: Study, items: np.ndarray, kept: Sequence[int]) -> np.ndarra
     )
 
 
+def _fitting(problem: Problem, kept: Sequence[int]) -> np.ndarray:
+    return np.setdiff1d(np.flatnonzero((problem.shares <= LIMIT - problem.load(kept)).all(axis=1)), kept)
+
+
+def has_room(problem: Problem, kept: Sequence[int]) -> bool:
+    """Say whether what these items leave of the budgets would buy another."""
+    return bool(len(_fitting(problem, kept)))
+
+
 def _next_best(study: Study, problem: Problem, kept: Sequence[int]) -> tuple[int, float] | None:
     """Of the other items that what is left would buy, return the one that adds most, and its gain."""
-    room = np.setdiff1d(np.flatnonzero((problem.shares <= LIMIT - problem.load(kept)).all(axis=1)), kept)
+    room = _fitting(problem, kept)
     room = room[~_too_soon(study, room, kept)]
     if not len(room):
         return None
@@ -80,7 +90,11 @@ def tidied(study: Study, problem: Problem, items: Sequence[int], least: float, *
     """
     worthy = worthwhile(problem, items, least)
     kept = without_repeats(study, problem, worthy)
-    most = np.inf if respend and len(kept) < len(items) else len(worthy)
+    return filled(study, problem, kept, least, np.inf if respend and len(kept) < len(items) else len(worthy))
+
+
+def filled(study: Study, problem: Problem, kept: list[int], least: float, most: float = np.inf) -> list[int]:
+    """Add the item that adds most and still fits, until there are `most` or none adds `least`."""
     while len(kept) < most and (found := _next_best(study, problem, kept)) and found[1] >= least and found[1] > 0:
         kept = worthwhile(problem, [*kept, found[0]], least)
     return kept
@@ -103,7 +117,7 @@ def binding(study: Study, releases: Releases) -> list[str]:
 
 def leftover(study: Study, problem: Problem, kept: Sequence[int], least: float) -> list[str]:
     """Return a sentence on what a plan leaves unspent and why, or an empty list if there is nothing to explain."""
-    if study.scenario.terms.treats:
+    if study.allowance.is_shared:
         return []
     releases = study.required + study.candidates[np.array(kept, np.int64)]
     spent, singles = study.spent(releases), problem.objective.singles()
@@ -113,9 +127,9 @@ def leftover(study: Study, problem: Problem, kept: Sequence[int], least: float) 
         f"{study.amount(name, left[name])} of {study.amount(name, study.limits[name].sum())}" for name in money
     )
     if len(study.earlier) and len(problem.affordable) and singles[problem.affordable].max() <= least:
-        return [
-            f"Past releases already cover {study.territory.words.name}, so more would add next to nothing. {unspent}."
-        ]
+        parts = [part.name for part in study.territory.rules.parts if study.allowed[:, part.patches].any()]
+        covered = f"the land that is open to releases, in {listing(parts)}" if parts else study.territory.words.name
+        return [f"Past releases already cover {covered}, so more would add next to nothing. {unspent}."]
     limits = binding(study, releases)
     if limits and "dollars" in left and "dollars" not in limits:
         names = " and ".join(
@@ -123,7 +137,7 @@ def leftover(study: Study, problem: Problem, kept: Sequence[int], least: float) 
         )
         return [f"{unspent}, because the plan is limited by {names}. Raise or lift that to use the rest."]
     if least and (found := _next_best(study, problem, kept)) and found[1] < least:
-        worth = study.scenario.benefit.least_worth
+        worth = study.allowance.least_worth
         return [
             f"{unspent}. Any further release that it buys would add under {worth * 100:g}% of what the best one does."
         ]

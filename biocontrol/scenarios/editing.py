@@ -5,8 +5,10 @@ from itertools import chain, count
 from typing import Any
 
 from biocontrol.scenarios.preserves import Preserve, Preserves, Stand
+from biocontrol.scenarios.record import ENTRIES
 from biocontrol.scenarios.scenario import PRESETS, Scenario
 from biocontrol.scenarios.sections import Release
+from biocontrol.scenarios.work import Work
 
 _RULES = ("required", "forbidden")
 
@@ -47,20 +49,20 @@ def with_preset(scenario: Scenario, name: str) -> Scenario:
 def with_land(scenario: Scenario, land: Iterable[Preserve | Mapping[str, Any]], **rules: Sequence[str]) -> Scenario:
     """Return the scenario with `land` as its preserves, and with the lists `required` and `forbidden` if given.
 
-    Rules for preserves that are gone are dropped. If `land` is empty, everything that belongs to the made-up example is
-    dropped too, and so are stands around which the land was drawn.
+    Rules for preserves that are gone are dropped. If `land` is empty, so are the work plan, everything that belongs to
+    the made-up example, and stands around which the land was drawn.
     """
     old, land = scenario.preserves, tuple(land)
     assert old
     names = {dict(preserve)["name"] for preserve in land}
     table: dict[str, Any] = {key: [name for name in getattr(old, key) if name in names] for key in _RULES} | rules
     if not land and old.made_up:
-        table |= dict.fromkeys(("stands", "surveys", "past_releases", "past_treatments", "history"), ())
+        table |= dict.fromkeys(("stands", "counts", "history", *ENTRIES.values()), ())
         table["made_up"] = False
     if not land and any(preserve.from_stands for preserve in old.land):
         table["stands"] = ()
-    sites = {} if land else {"required": (), "forbidden": ()}
-    return scenario.replace(preserves={"land": land} | table, sites=sites)
+    decisions = {} if land else {"sites": {"required": (), "forbidden": ()}, "work": Work()}
+    return scenario.replace(preserves={"land": land} | table, **decisions)
 
 
 def with_more_land(scenario: Scenario, added: Iterable[Mapping[str, Any]]) -> Scenario:
@@ -109,6 +111,18 @@ def _is_only_stands(scenario: Scenario) -> bool:
 
 def with_release_years(scenario: Scenario, years: Sequence[int]) -> Scenario:
     return scenario.replace(time={"releases": sorted(years)}, budgets=_budgets_for(scenario, sorted(years)))
+
+
+def starting_in(scenario: Scenario, year: int) -> Scenario:
+    """Return the scenario with its release years moved, so that they begin in that year or at the next step after it.
+
+    Years that would fall after the end of the run are left out, and if all would, the scenario stays as it is.
+    """
+    time = scenario.time
+    shift = year + (time.start - year) % time.step - min(time.releases)
+    years = [old + shift for old in time.releases if time.start <= old + shift <= time.end]
+    required = [(patch, old + shift) for patch, old in scenario.sites.required if old + shift in years]
+    return with_release_years(scenario, years).replace(sites={"required": required}) if shift and years else scenario
 
 
 def over_one_cycle(scenario: Scenario) -> Scenario:

@@ -19,6 +19,7 @@ class LandKind:
     """A kind of land. A scenario is on it if it has the table called `name`, and must leave out what is in `unused`.
 
     The `budgets` apply unless the user lifts them. `check` raises ValueError for tables that do not suit the land.
+    `steward` names the module that shares the budgets between releases and other work, if the land has other work.
     """
 
     name: str
@@ -27,6 +28,7 @@ class LandKind:
     budgets: Mapping[str, str]
     resources: Callable[[Tables], list[str]]
     check: Callable[[Tables], None]
+    steward: str = ""
 
 
 def _check_years(scenario: Tables, step: int, noun: str) -> None:
@@ -83,6 +85,7 @@ PRESERVES = LandKind(
     {},
     lambda _: list(RESOURCES),
     _check_preserves,
+    "biocontrol.stewardship.allowance",
 )
 NETWORK = LandKind(
     "network",

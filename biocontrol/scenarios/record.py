@@ -9,6 +9,14 @@ from biocontrol.scenarios.settings import Amount, Number, Section, Whole, Year, 
 
 Action = Literal["survey", "treat", "release", "check"]
 ACTIONS: tuple[Action, ...] = get_args(Action)
+ENTRIES: dict[Action, str] = {
+    "survey": "surveys",
+    "treat": "past_treatments",
+    "release": "past_releases",
+    "check": "checks",
+}
+"""A job that is done becomes an entry in this list of the table [preserves]."""
+Standing = Literal["proposed", "adopted", "edited"]
 JobNumber = Annotated[Whole, Field(ge=1, le=10**9)]
 
 
@@ -75,7 +83,7 @@ class SavedJob(Point):
     do: Action
     year: Year
     amount: Amount = 0
-    standing: Literal["proposed", "adopted", "edited"] = "adopted"
+    standing: Standing = "adopted"
 
     @property
     def kept(self) -> bool:
@@ -86,7 +94,8 @@ class ClosedYear(Section):
     """A year that is over, with the `dollars` spent in it, its `budgets` and the jobs that were `planned` for it.
 
     With `carry_over`, the dollars that it left go to the next year. `dated` holds the positions, among the preserves
-    and then the stands, of the counts that closing gave this year. `required` holds its required releases.
+    and then the stands, of the counts that closing gave this year. `required` holds its required releases, and
+    `extended` says whether closing it added a year at the plan's end.
 
     What was done is in the entries of that year. Format 3 wrote totals here in place of `planned` and `budgets`. A
     total is used only where the entries do not give the figure.
@@ -99,6 +108,7 @@ class ClosedYear(Section):
     planned: tuple[SavedJob, ...] | None = None
     dated: tuple[Whole, ...] = ()
     required: tuple[str, ...] = ()
+    extended: bool = False
 
     surveys: Annotated[Whole, Field(ge=0)] = 0
     releases: Annotated[Whole, Field(ge=0)] = 0

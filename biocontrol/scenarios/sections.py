@@ -7,7 +7,7 @@ from pydantic import field_validator, model_validator
 from biocontrol.cascade.limits import MAX_SAMPLES, MAX_STEPS
 from biocontrol.ecology import costs, pest, predator
 from biocontrol.ecology.climate import Winters
-from biocontrol.ecology.species import SPECIES, SpeciesKey, species_key
+from biocontrol.ecology.species import SPECIES, Species, SpeciesKey, species_key
 from biocontrol.scenarios import typed
 from biocontrol.scenarios.record import Point
 from biocontrol.scenarios.settings import Amount, Number, Section, Whole, setting
@@ -118,6 +118,10 @@ class Predator(Section):
     )
 
     @property
+    def about(self) -> Species:
+        return SPECIES[self.species]
+
+    @property
     def km_per_year(self) -> float:
         return float(f"{predator.spread_km_per_year(self.virality):.3g}")
 
@@ -160,10 +164,10 @@ class Costs(Section):
     dollars_per_beetle: Number = setting(
         costs.DOLLARS_PER_BEETLE,
         "Dollars per beetle",
-        "Recent prices are $2 to $2.75. For free beetles, type 0 and give Beetles a yearly budget.",
+        "Sasajiscymnus tsugae has sold at $2 to $2.75, and we found no price for Laricobius. For free beetles, type 0.",
         0,
         1000,
-        "source",
+        "assumed",
     )
     dollars_per_km: Number = setting(
         costs.DOLLARS_PER_KM,

@@ -12,8 +12,8 @@ class Trees(Section):
     death_rate: Number | None = setting(
         None,
         "Infested trees that die each year",
-        f"Left empty, it follows the winters: {trees.NORTHERN_DEATH_RATE:.1%} in the north and "
-        f"{trees.SOUTHERN_DEATH_RATE:.1%} in the south.",
+        f"Left empty, it follows the winters: {trees.NORTHERN_DEATH_RATE:.1%} in the north, "
+        f"{trees.SOUTHERN_DEATH_RATE:.1%} in the south, and an assumed {trees.NOVA_SCOTIA_DEATH_RATE:.0%} in Nova Scotia.",
         0,
         1,
         "source",

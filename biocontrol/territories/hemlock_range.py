@@ -10,7 +10,7 @@ from biocontrol import landscape as grid
 from biocontrol.cascade.network import PredatorModel, PreyModel
 from biocontrol.ecology import costs as pricing
 from biocontrol.ecology import evidence, predator
-from biocontrol.ecology.climate import PRESENT, warming_c
+from biocontrol.ecology.climate import warming_c
 from biocontrol.ecology.record import FIRST_FIND, RECORD_ENDS, record_note
 from biocontrol.ecology.species import FIELD, SPECIES
 from biocontrol.landscape.shapes import Shapes, grid_shapes
@@ -165,11 +165,6 @@ class RangeRules(Rules):
                 )
         for name in scenario.costs.extra.keys() - scenario.budgets.keys():
             warnings.append(f"The cost in {name} has no budget, so it does not limit the plan.")
-        gone, paper = [str(year) for year in scenario.time.releases if year < PRESENT], Scenario.preset("paper")
-        if gone and (scenario.time, scenario.region, scenario.budgets) != (paper.time, paper.region, paper.budgets):
-            warnings.append(
-                f"The release years {', '.join(gone)} have gone by. To plan from today, choose later time.releases."
-            )
         return warnings
 
 

@@ -13,7 +13,10 @@ from biocontrol.dashboard.runtime.shared import remembered
 from biocontrol.dashboard.widgets.map_view import layer_map
 from biocontrol.dashboard.widgets.text import message, plain
 from biocontrol.dashboard.workspace import action, explaining, workspace
-from biocontrol.ecology.climate import PRESENT
+from biocontrol import clock
+from biocontrol.dashboard.solving import start_solving
+from biocontrol.stewardship.editing import keeping_releases
+from biocontrol.territories.preserves.patches import point_of
 from biocontrol.errors import InputError
 from biocontrol.landscape.grid import great_circle_km
 from biocontrol.maps.layers import chance_layer
@@ -39,6 +42,9 @@ def site_editor() -> None:
     work = workspace()
     scenario, territory = work.scenario, territory_of(work.scenario)
     territory.rules.check()
+    if scenario.preserves:
+        _on_preserves(scenario)
+        return
     with st.container(horizontal=True, vertical_alignment="bottom"):
         mode = st.segmented_control(
             "A click on the map will",
@@ -56,8 +62,7 @@ def site_editor() -> None:
         def click(patch: int) -> None:
             _mark(mode, territory.patches.ids[patch], year)
 
-        if not territory.rules.parts:
-            town_picker(scenario, click)
+        town_picker(scenario, click)
     left, right = st.columns([5, 3])
     with left, explaining():
         pins = [
@@ -72,9 +77,28 @@ def site_editor() -> None:
         _draft(scenario) if mode == "draft" else _marks(scenario)
 
 
+def _on_preserves(scenario: Scenario) -> None:
+    """Point to where a work plan is edited, and offer whatever was drawn, uploaded or marked for this page."""
+    work = workspace()
+    st.info("On preserves, you change the plan where it is shown: move a job on the map, drop one or add one.")
+    st.page_link(page("plan"), label="Go to the plan", icon=":material/arrow_forward:")
+    if work.draft:
+        st.markdown(f"**Your own plan** has {counted(len(work.draft), 'release')}.")
+        with st.container(horizontal=True):
+            if st.button("Keep them in the plan", type="primary", help="The rest is planned around them."):
+                points = [(*point_of(patch), year) for patch, year in work.draft]
+                work.decide(keeping_releases(scenario, points))
+                start_solving()
+                st.switch_page(page("plan"))
+            st.button("Clear", on_click=setattr, args=(work, "draft", ()), help="Take every release off.")
+        listed(territory_of(scenario), "draft", work.draft, lambda patch, year: _mark("draft", patch, year))
+    if scenario.sites.required or scenario.sites.forbidden:
+        _marks(scenario)
+
+
 def _year(mode: str, scenario: Scenario) -> int:
     time = scenario.time
-    past = range(min(PRESENT, time.end), time.start - 1, -1) or [time.start]
+    past = range(min(clock.today().year, time.end), time.start - 1, -1) or [time.start]
     return st.selectbox(
         "Year",
         past if mode == "past" else time.releases,

@@ -22,7 +22,7 @@ def fold(plan: Plan) -> None:
         return
     views = {"Each preserve": _each_preserve, "Doubts": _doubts}
     if plan.releases:
-        views |= {"Releases": results.releases, "Why each site": results.reasons, "Beetles": _beetles}
+        views["Beetles"] = _beetles
     views["Settings used"] = results.settings_used
     with folded:
         tabs({title: partial(view, plan) for title, view in views.items()}, key="details")

@@ -9,7 +9,7 @@ import streamlit as st
 
 from biocontrol.dashboard import frame
 from biocontrol.dashboard.files import uploads
-from biocontrol.dashboard.preserves import tables
+from biocontrol.dashboard.preserves import record_tables, tables
 from biocontrol.dashboard.preserves.closing import closing
 from biocontrol.dashboard.settings.budget_controls import budget_box
 from biocontrol.dashboard.solving import start_solving
@@ -18,7 +18,9 @@ from biocontrol.dashboard.widgets.download import download
 from biocontrol.dashboard.widgets.map_view import layer_map
 from biocontrol.dashboard.widgets.text import plain
 from biocontrol.dashboard.workspace import action, explaining, workspace
-from biocontrol.ecology.climate import PRESENT
+from biocontrol import clock
+from biocontrol.dashboard.past_years import CLOSE_TAB, past_years_notice
+from biocontrol.scenarios.work import Work
 from biocontrol.errors import InputError
 from biocontrol.files.exports.land_workbook import land_workbook
 from biocontrol.files.inputs.kinds import applied, held, kinds_for, without
@@ -34,9 +36,10 @@ _THE_RANGE = (-86.0, 34.0, -62.0, 47.0)
 _CLICKS = {
     "preserves": ["A preserve"],
     "stands": ["A hemlock stand"],
-    "surveys": list(tables.RESULTS.values()),
+    "surveys": list(record_tables.RESULTS.values()),
     "past_releases": ["A past release"],
     "past_treatments": ["A past treatment"],
+    "counts": ["A count"],
 }
 
 
@@ -51,7 +54,7 @@ def _land() -> Land:
 @action
 def load_example() -> None:
     work = workspace()
-    work.adopt(work.on("preserves").replace(preserves=example().preserves))
+    work.adopt(work.on("preserves").replace(preserves=example().preserves, work=Work()))
 
 
 def preserves_page() -> None:
@@ -77,11 +80,14 @@ def preserves_page() -> None:
     }
     if land.given.land:
         views |= {
-            "Surveys": partial(_view, "surveys", tables.survey_table),
-            "Past releases": partial(_view, "past_releases", tables.release_table),
-            "Past treatments": partial(_view, "past_treatments", tables.treatment_table),
-            "Close the year": partial(closing, land.scenario),
+            "Surveys": partial(_view, "surveys", record_tables.survey_table),
+            "Past releases": partial(_view, "past_releases", record_tables.release_table),
+            "Past treatments": partial(_view, "past_treatments", record_tables.treatment_table),
+            "Later counts": partial(_view, "counts", record_tables.count_table),
+            CLOSE_TAB: partial(closing, land.scenario),
         }
+    if land.given.land and st.session_state.get("preserves tabs") != CLOSE_TAB:
+        past_years_notice(land.scenario)
     frame.tabs(views, key="preserves")
 
 
@@ -97,13 +103,15 @@ def _view(kind: str, table: Callable[[Land], None]) -> None:
                 "3. Add surveys, past releases and past treatments. Whatever is missing is estimated.\n"
                 "4. Set a yearly budget, and make a plan."
             )
-        if held(land.scenario, kind):
+        if held(land.scenario, kind) or (kind == "past_releases" and land.given.checks):
             table(land)
         elif kind == "stands" and land.given.land:
             st.markdown(
                 "Without stands we can only guess where your hemlock is, and a release point is only a neighbourhood. "
                 "Upload a map, or click each stand and type its size."
             )
+        elif kind == "counts":
+            st.markdown("When you count a stand again, enter it here. It takes over, beside what we expected.")
         for note in notes(land):
             st.warning(plain(note))
         if given := uploads.file_box(f"Add {described.label.lower()} from a file"):
@@ -170,6 +178,8 @@ def _click_control(kind: str, *, on: bool) -> Callable[[float, float], None] | N
             key=f"click adds {kind} {st.session_state.get('uploads used', 0)} {_land().given.made_up}",
             help="For when you have no map file. Zoom in first, or search for a town. Then fill in its row.",
         )
+        if mode == "A count":
+            st.number_input("Living trees", 0, value=None, key="trees counted", width=140, help="In the whole stand.")
     return None if mode == "Nothing" else partial(_add, kind, mode)
 
 
@@ -187,9 +197,22 @@ def _add(kind: str, mode: str, lon: float, lat: float) -> None:
         name = _unused("Grove", {stand.name for stand in given.stands})
         work.adopt(editing.with_stands(scenario, [*given.stands, {"name": name, "shape": shape}]))
     else:
-        record = {"lon": round(lon, 5), "lat": round(lat, 5), "year": max(PRESENT, land.today - 1)}
-        found = {"found": tables.key_of(tables.RESULTS, mode)} if kind == "surveys" else {}
-        work.adopt(applied(scenario, kind, [record | found]))
+        record: dict[str, object] = {"lon": round(lon, 5), "lat": round(lat, 5), "year": clock.today().year}
+        if kind == "surveys":
+            record["found"] = record_tables.key_of(record_tables.RESULTS, mode)
+        elif kind == "counts":
+            record |= _new_count(land, lon, lat)
+        work.adopt(applied(scenario, kind, [record]))
+
+
+def _new_count(land: Land, lon: float, lat: float) -> dict[str, object]:
+    """Return the year and the trees of a count at a clicked point, from the box above the map."""
+    (cell,), trees = territory_of(land.scenario).patches.holding(lon, lat), st.session_state.get("trees counted")
+    if cell < 0:
+        raise InputError("That point is in no stand of hemlock. Click inside the stand that you counted.")
+    if trees is None:
+        raise InputError("Type the number of living trees first, and then click their stand.")
+    return {"trees": trees, "year": max(clock.today().year, land.origin)}
 
 
 def _unused(noun: str, taken: set[str]) -> str:

@@ -1,68 +1,84 @@
-"""A plan on preserves: its headline, the work year by year beside the map, and then the strategies and the trees."""
+"""A plan on preserves: its promise, the work beside the map on which it is edited, and then the money and the trees."""
 
+import pandas as pd
 import streamlit as st
 
 from biocontrol.dashboard.plan.exporting import downloads
 from biocontrol.dashboard.plan.headline import metric
-from biocontrol.dashboard.preserves import details
+from biocontrol.dashboard.preserves import details, job_editor
 from biocontrol.dashboard.preserves.strategies import strategies
 from biocontrol.dashboard.runtime.shared import remembered
 from biocontrol.dashboard.widgets import charts
 from biocontrol.dashboard.widgets.map_view import layer_map, player
 from biocontrol.dashboard.widgets.text import message, plain
+from biocontrol.ecology.trees import SITE_FACTOR_WORDS
 from biocontrol.maps.plans import plan_movie
-from biocontrol.maps.preserves import tree_layer, work_layer
-from biocontrol.outcomes.preserves import advice, work
-from biocontrol.outcomes.preserves.money import cost, left_words, money_table
+from biocontrol.maps.preserves import marked_jobs, tree_layer, work_layer
+from biocontrol.outcomes.preserves import advice, cautions, history, promise, work
+from biocontrol.outcomes.preserves.money import left_words, money_table, why_left
+from biocontrol.outcomes.preserves.strategies import gain_words
 from biocontrol.outcomes.preserves.trees import about, tree_outlook, tree_table
-from biocontrol.planning.checks import NO_RELEASE
+from biocontrol.planning.checks import NO_RELEASE, PAST_YEARS
 from biocontrol.planning.plans import Plan
+from biocontrol.stewardship.changes import changes
+from biocontrol.stewardship.jobs import Job
+from biocontrol.stewardship.work_plan import work_plan
 from biocontrol.territories import territory_of
 from biocontrol.words import dollars
 
 _MAPS = ("The work", "The trees", "The beetles")
 _ROWS_IN_FULL = 24
+_MOST_ROWS_OF_WORK = 80
+_HEIGHT = 560
+
+
+def status(plan: Plan, earlier: Plan | None) -> None:
+    """Say in one line what planning again has changed, with the list behind a button, or else how the plan stands."""
+    earlier = earlier if earlier and earlier.scenario.preserves else None
+    is_same_year = earlier and min(earlier.scenario.time.releases) == min(plan.scenario.time.releases)
+    found = changes(work_plan(plan), work_plan(earlier).jobs if earlier and is_same_year else ())
+    with st.container(horizontal=True, vertical_alignment="center", gap="small"):
+        gain = gain_words(earlier, plan) if earlier and is_same_year and earlier.scenario != plan.scenario else ""
+        st.markdown(f"**{work.standing(plan)}.** {'The change: ' + plain(gain) if gain else ''}", width="content")
+        if found:
+            with st.popover(plain(work.change_counts(found)), type="tertiary", help="Each job, and why."):
+                st.markdown("\n".join(f"- {plain(work.change_line(change))}" for change in found))
 
 
 def first_screen(plan: Plan) -> None:
-    """Show the advice, the work, the map and the money of a plan.
+    """Show the figures, the work and the map of a plan.
 
     A quick first plan has all of these too, so the page does not shift when the final plan comes.
     """
     with st.container(key="advice"):
-        if not work.tasks(plan, "Treat", "Release"):
+        if not work_plan(plan).of("treat", "release"):
             st.info(plain(" ".join(advice.recommendation(plan))), icon=":material/search:")
         _headline(plan)
-        if alerts := [*territory_of(plan.scenario).words.cautions, *advice.alerts(plan)]:
+        if alerts := [*territory_of(plan.scenario).words.cautions, *work.loss_lines(plan)[:3], *cautions.alerts(plan)]:
             st.warning(plain(" ".join(alerts)), icon=":material/warning:")
+    job_editor.job_controls(plan)
     left, right = st.columns(2, gap="medium")
     with left, st.container(key="work"):
-        _work_plan(plan)
+        year = _year(plan)
+        _work_plan(plan, year)
     with right:
-        shown = st.segmented_control(
-            "The map shows",
-            _MAPS,
-            default=_MAPS[0],
-            required=True,
-            key="map of the plan",
-            persist_state="session",
-            label_visibility="collapsed",
-            help="Where to work, the trees that live, or pest and beetles year by year.",
-        )
-        if shown == "The beetles":
-            movie = remembered(plan_movie, plan)
-            player(movie, key="beetle map", height=620, start_year=movie.years[-1])
-        else:
-            layer_map(remembered(work_layer if shown == "The work" else tree_layer, plan), key="work map", height=620)
-        if conditions := advice.conditions(plan):
-            st.markdown("**Before you spend**\n" + "\n".join(f"- {plain(line)}" for line in conditions))
-        st.table(money_table(plan).map(plain), hide_index=True, border="horizontal")
+        _map(plan, year)
 
 
 def the_rest(plan: Plan) -> None:
-    cautions = territory_of(plan.scenario).words.cautions
+    left, right = st.columns(2, gap="medium")
+    with left:
+        _groves(plan)
+    with right:
+        st.subheader("The money")
+        _table(money_table(plan), "The dollars, year by year")
+        if reason := why_left(plan):
+            st.caption(plain(reason))
+        if conditions := cautions.conditions(plan):
+            st.markdown("**Before you spend**\n" + "\n".join(f"- {plain(line)}" for line in conditions))
+    shown = territory_of(plan.scenario).words.cautions
     for warning in plan.warnings:
-        if warning not in cautions and not warning.startswith(NO_RELEASE):
+        if warning not in shown and not warning.startswith((NO_RELEASE, PAST_YEARS)):
             st.caption(f":material/info: {message(warning)}")
     strategies(plan)
     _trees(plan)
@@ -71,51 +87,122 @@ def the_rest(plan: Plan) -> None:
     details.fold(plan)
 
 
+def _table(table: pd.DataFrame, alt: str) -> None:
+    if len(table) > _ROWS_IN_FULL:
+        st.dataframe(table, hide_index=True, height=440, alt=alt)
+    else:
+        st.table(table.map(plain), hide_index=True, border="horizontal")
+
+
 def _headline(plan: Plan) -> None:
-    trees, end = tree_outlook(plan), plan.scenario.time.end
+    trees, kept, time = tree_outlook(plan), promise.promise(plan), plan.scenario.time
+
+    def treatment() -> None:
+        if kept.trees:
+            upkeep = f"for {dollars(kept.upkeep)} a year, as long as it is paid"
+            metric("Hemlocks kept alive", f"{kept.trees:,}", upkeep, promise.promise_words(plan))
+
+    def beetles() -> None:
+        if plan.releases:
+            may_add = f"may save {about(trees.figures['beetles_may_add'])} trees (assumed)"
+            metric("Releases that take hold", advice.colony_words(plan), may_add, advice.release_words(plan))
+
     with st.container(horizontal=True, gap="medium"):
+        for figure in (treatment, beetles) if work_plan(plan).of("treat") else (beetles, treatment):
+            figure()
         metric(
-            f"Hemlocks today → {end}, if nothing is done",
+            f"Cost in {work.span(time.releases)}",
+            dollars(work_plan(plan).dollars),
+            left_words(plan),
+            "Treatment and beetles. Surveys and checks are not priced.",
+        )
+        metric(
+            f"All hemlocks, {trees.years[0]} → {time.end}, with no more work",
             f"{about(trees.figures['today'])} → {about(trees.figures['without'])}",
             f"or {trees.range_words}",
             f"{advice.loss(plan)} Unless you counted them, these are rough estimates.",
         )
-        if jobs := work.tasks(plan, "Treat"):
-            metric(
-                "Trees treated",
-                f"{trees.treatment.trees:,}",
-                f"protected to {advice.protected_until(jobs)}",
-                advice.treatment_words(plan),
-            )
-        if plan.releases:
-            metric(
-                "Releases that take hold",
-                advice.colony_words(plan),
-                f"may save {about(trees.figures['beetles_may_add'])} trees (assumed)",
-                advice.release_words(plan),
-            )
-        metric(
-            "Cost", dollars(cost(plan)), left_words(plan), "Beetles and treatment. Surveys and checks are not priced."
-        )
 
 
-def _work_plan(plan: Plan) -> None:
-    st.subheader("The work plan")
-    table = work.work_table(plan)
+def _year(plan: Plan) -> int | None:
+    years = sorted(plan.scenario.time.releases)
+    year = st.segmented_control(
+        "The work of",
+        ["All years", *years],
+        default="All years",
+        required=True,
+        key=f"work of {years}",
+        persist_state="session",
+        label_visibility="collapsed",
+        help="The table and the map show these years.",
+    )
+    return year if isinstance(year, int) else None
+
+
+def _work_plan(plan: Plan, year: int | None) -> None:
+    table = work.work_table(plan, year)
     if table.empty:
-        st.write("There is no work in this plan.")
-    elif len(table) > _ROWS_IN_FULL:
-        st.dataframe(table, hide_index=True, height=480, alt="The work, year by year")
+        st.write(f"There is no work in {year or 'this plan'}.")
+    elif len(table) > _MOST_ROWS_OF_WORK:
+        st.dataframe(table, hide_index=True, height=_HEIGHT, alt="The work, year by year")
     else:
         text = table.map(plain)
-        years = ("**" + text["Year"] + "** ").where(text["Year"] != text["Year"].shift(), "")
         compact = {
-            "Year": years,
+            "Year": ("**" + text["Year"] + "** ").where(text["Year"] != text["Year"].shift(), ""),
+            "No.": text["No."],
             "Do": "**" + text["Do"] + "**  \n:small[" + text["Season"] + "]",
-            "Where": text["Where"] + "  \n:small[" + text["What"] + "]",
+            "Where": text["Where"] + "  \n:small[" + text["What"] + "\\. " + text["Why"] + "]",
             "Cost": text["Cost"],
         }
-        st.table(compact, hide_index=True, border="horizontal")
+        st.table(compact, hide_index=True, border="horizontal", height=_HEIGHT if len(table) > 8 else "content")
+
+
+def _map(plan: Plan, year: int | None) -> None:
+    choice = job_editor.chosen(plan)
+    shown = st.segmented_control(
+        "The map shows",
+        _MAPS,
+        default=_MAPS[0],
+        required=True,
+        key="map of the plan",
+        persist_state="session",
+        label_visibility="collapsed",
+        disabled=bool(choice),
+        help="Where to work, the trees that live, or pest and beetles year by year.",
+    )
+    if shown == "The beetles" and not choice:
+        movie = remembered(plan_movie, plan)
+        player(movie, key="beetle map", height=_HEIGHT, start_year=movie.years[-1])
+    elif shown == "The trees" and not choice:
+        layer_map(remembered(tree_layer, plan), key="work map", height=_HEIGHT)
+    else:
+        number = choice.id if isinstance(choice, Job) else None
+        layer, jobs = remembered(work_layer, plan, year, number), marked_jobs(plan, year, number)
+
+        def clicked(marker: int) -> None:
+            job, point = marker - (len(layer.markers) - len(jobs)), layer.markers[marker].at
+            if job >= 0 and not isinstance(choice, str):
+                job_editor.choose(None if jobs[job].id == number else jobs[job].id)
+            elif point:
+                job_editor.place(*point)
+
+        layer_map(layer, key="work map", height=_HEIGHT, on_point=job_editor.place if choice else None, on_marker=clicked)
+
+
+def _groves(plan: Plan) -> None:
+    table, has_work = promise.grove_table(plan), work_plan(plan).of("treat", "release")
+    st.subheader("The groves")
+    if len(table):
+        _table(table, "The stands that are treated or that matter")
+    notes = [advice.overdue_words(plan), *promise.afterwards(plan)]
+    if work_plan(plan).of("treat"):
+        notes += [work.WHICH_TREES, advice.why_no_release(plan) * plan.scenario.terms.releases]
+    elif has_work:
+        notes.insert(0, advice.why_no_treatment(plan))
+    if notes := [note for note in notes if note]:
+        st.markdown("\n".join(f"- {plain(note)}" for note in notes))
+    if "Why it matters" not in table:
+        st.caption("On Preserves, tick why a stand matters. The recommended plan then keeps it whole first.")
 
 
 def _trees(plan: Plan) -> None:
@@ -123,26 +210,22 @@ def _trees(plan: Plan) -> None:
     trees, (left, right) = tree_outlook(plan), st.columns([2, 3], gap="medium")
     years, without = trees.years.tolist(), trees.without.sum(axis=0)
     with left:
-        chart = charts.figure("", "Hemlocks alive", 250)
+        chart = charts.figure("", "Hemlocks alive", 230)
         low, high = trees.range_without.sum(axis=1).round().tolist()
         charts.band(chart, years, low, high, charts.GREY)
-        charts.line(chart, "If nothing is done", years, without.round(), charts.GREY)
-        if trees.treatment.treatments:
-            charts.line(
-                chart, "With the plan's treatment", years, trees.with_plan.sum(axis=0).round(), charts.GREEN, "dot"
-            )
+        charts.line(chart, "With no more work", years, without.round(), charts.GREY)
         charts.show(chart.update_layout(hovermode="x unified", showlegend=True), "Hemlocks alive, year by year")
-        if work.tasks(plan, "Treat", "Release"):
-            chart = charts.figure("", "Further hemlocks alive", 220)
-            charts.line(chart, "By treatment", years, (trees.with_plan.sum(axis=0) - without).round(), charts.GREEN)
-            charts.line(
-                chart, "By beetles (assumed)", years, trees.beetles_may_add.sum(axis=0).round(), charts.BLUE, "dash"
-            )
-            charts.show(chart.update_layout(hovermode="x unified"), "The trees that the plan adds, year by year")
+        further = (
+            ("Treatment, kept up", trees.kept_up.sum(axis=0) - without, charts.GREEN, "solid"),
+            ("Treatment, if it stops", trees.with_plan.sum(axis=0) - without, charts.GREEN, "dot"),
+            ("Beetles (assumed)", trees.beetles_may_add.sum(axis=0), charts.BLUE, "dash"),
+        )
+        if any(gain.any() for _, gain, *_ in further):
+            chart = charts.figure("", "Further hemlocks alive", 240)
+            for name, gain, colour, dash in further:
+                if gain.any():
+                    charts.line(chart, name, years, gain.round(), colour, dash)
+            charts.show(chart.update_layout(hovermode="x unified", showlegend=True), "The trees that the plan adds")
     with right:
-        table = tree_table(plan)
-        if len(table) > _ROWS_IN_FULL:
-            st.dataframe(table, hide_index=True, height=440, alt="The trees of each preserve")
-        else:
-            st.table(table.map(plain), hide_index=True, border="horizontal")
-        st.caption("The range is for trees that die twice and half as fast as we expect, since real sites differ so.")
+        _table(tree_table(plan), "The trees of each preserve")
+        st.caption(f"Ranges are for trees that die at {SITE_FACTOR_WORDS} our rate. {history.gain_so_far(plan)}")

@@ -12,7 +12,9 @@ from biocontrol.dashboard.widgets.waiting import in_background
 from biocontrol.dashboard.workspace import action, workspace
 from biocontrol.outcomes.preserves.strategies import NOT_POSSIBLE, WHAT_EACH_IS_FOR, Figure, Option, options
 from biocontrol.planning.plans import Plan
-from biocontrol.planning.strategies import share_of, strategy_plans, with_share, with_strategy
+from biocontrol.stewardship.strategies import strategy_plans, with_share, with_strategy
+from biocontrol.stewardship.editing import afresh, numbered
+from biocontrol.outcomes.preserves.money import treatment_share
 from biocontrol.progress import Progress
 from biocontrol.scenarios.treatment import Strategy
 
@@ -27,8 +29,12 @@ def strategies(plan: Plan) -> None:
         st.write("Choose Dollars under Yearly budgets to compare beetles with treatment.")
         return
     st.write(WHAT_EACH_IS_FOR)
+    is_decided = bool(plan.scenario.work.kept or plan.scenario.work.dropped)
     # The proof changes a plan's bound, and that must not start the comparison again.
-    if compared := in_background("strategies", _compare, replace(plan, upper_bound=None)):
+    compared = in_background("strategies", _compare, replace(plan, upper_bound=None))
+    if compared == []:
+        st.write("Here every strategy comes to the same work.")
+    elif compared:
         for column, option in zip(st.columns(len(compared)), compared, strict=True):
             with (
                 column,
@@ -36,13 +42,14 @@ def strategies(plan: Plan) -> None:
                     border=True, height="stretch", key=f"strategy {'chosen ' * option.is_the_plan}{option.name}"
                 ),
             ):
-                _card(option)
-    work = workspace()
+                _card(option, is_decided=is_decided)
+    if is_decided:  # A share would move none of the jobs that are kept.
+        return
     bound(
         st.slider,
         "Or any share of the dollars for treatment",
         "treatment share",
-        round(100 * share_of(work.scenario)),
+        round(100 * treatment_share(plan, workspace().scenario)),
         _set_share,
         min_value=0,
         max_value=100,
@@ -53,7 +60,7 @@ def strategies(plan: Plan) -> None:
     )
 
 
-def _card(option: Option) -> None:
+def _card(option: Option, *, is_decided: bool) -> None:
     st.markdown(f"**{plain(option.name)}**")
     if not option.figures:
         st.write(NOT_POSSIBLE)
@@ -67,7 +74,9 @@ def _card(option: Option) -> None:
         on_click=_choose,
         args=(option.strategy,),
         width="stretch",
-        help="The work plan, the map and every export follow it.",
+        help="It replaces the jobs that you have edited or adopted. Undo brings them back."
+        if is_decided
+        else "The work plan, the map and every export follow it.",
     )
 
 
@@ -83,7 +92,8 @@ def _bar(figure: Figure) -> str:
 def _choose(strategy: Strategy) -> None:
     work = workspace()
     assert work.plan
-    work.adopt(with_strategy(work.plan.scenario, strategy))
+    scenario = work.plan.scenario
+    work.decide(with_strategy(afresh(numbered(work.plan, scenario)) if scenario.work.jobs else scenario, strategy))
     start_solving()
 
 

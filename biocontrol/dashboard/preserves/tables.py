@@ -1,4 +1,4 @@
-"""Preserves, stands and the records of past work, as tables that people edit."""
+"""Preserves and stands, as tables that people edit."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -8,7 +8,8 @@ import pandas as pd
 import streamlit as st
 
 from biocontrol.dashboard.workspace import action, workspace
-from biocontrol.ecology.trees import ALIVE
+from biocontrol import clock
+from biocontrol.scenarios.facts import FACTS
 from biocontrol.errors import InputError
 from biocontrol.scenarios import editing
 from biocontrol.scenarios.preserves import Place
@@ -16,36 +17,25 @@ from biocontrol.territories.preserves.land import Land
 from biocontrol.territories.preserves.stands import stand_names
 
 RULES = {"required": "Require", "forbidden": "Forbid"}
-RESULTS = {True: "Found", False: "Not found"}
-STATES = {True: "Established", False: "Failed", None: "Unchecked"}
 _Number, _Choice, _Text = st.column_config.NumberColumn, st.column_config.SelectboxColumn, st.column_config.TextColumn
-_PLACE = {
-    "lat": _Number("Latitude", format="%.5f", required=True),
-    "lon": _Number("Longitude", format="%.5f", required=True),
-    "year": _Number("Year", format="%d", step=1, required=True),
-}
-_FACTS = {
-    "trees": _Number(
-        "Trees", format="%,.0f", min_value=0, help="Living hemlocks of 5 inches and more, if you counted."
-    ),
-    "priority": _Number("Priority", format="%g", min_value=0, help="At 2, its hemlock counts twice. Empty means 1."),
-    "health": _Choice(
-        "Health", options=list(ALIVE), help="Of its hemlock today. Left empty, it follows the years of infestation."
-    ),
-    "treated": _Number("Treated", format="%d", step=1, help="The year of its last chemical treatment."),
-    "treated_trees": _Number(
-        "Trees treated", format="%,.0f", min_value=0, help="Left empty, all of it is closed to beetles for a while."
-    ),
-}
+_FACTS = {key: fact for key, fact in FACTS.items() if fact.kind != "acres"}
+"""Areas have columns of their own, since they are in the user's units and may come from an outline."""
 Edits = dict[int, dict[str, Any]]
 """The changed cells of each row that stays."""
 
 
-def key_of(names: dict[Any, str], name: str | None) -> Any:
-    return next((key for key, text in names.items() if text == name), None)
+def fact_column(key: str) -> Any:
+    """Return the column in which a fact of a preserve or a stand is typed."""
+    fact = FACTS[key]
+    if fact.kind == "words":
+        return st.column_config.MultiselectColumn(fact.label, options=fact.words, help=fact.help)
+    if fact.kind == "word":
+        return _Choice(fact.label, options=fact.words, help=fact.help)
+    shown = {"year": "%d", "priority": "%g"}.get(fact.kind, "%,.0f")
+    return _Number(fact.label, format=shown, min_value=0, step=1 if fact.kind == "year" else None, help=fact.help)
 
 
-def _editor(name: str, table: pd.DataFrame, columns: dict[str, Any], save: Callable[[Edits], None]) -> None:
+def editor(name: str, table: pd.DataFrame, columns: dict[str, Any], save: Callable[[Edits], None]) -> None:
     """Show an editable table, and pass its changes to `save`. The widget then starts anew from the scenario."""
     key = f"{name} table {st.session_state.get('table edits', 0)}"
 
@@ -70,12 +60,25 @@ def _editor(name: str, table: pd.DataFrame, columns: dict[str, Any], save: Calla
 
 
 def _facts(places: Sequence[Place]) -> dict[str, pd.Series]:
-    kinds = {"health": object, "treated": "Int64"}
-    return {key: pd.Series([getattr(place, key) for place in places], dtype=kinds.get(key, float)) for key in _FACTS}
+    def column(key: str, kind: str) -> pd.Series:
+        cells = [list(cell) if kind == "words" else cell for cell in (getattr(place, key) for place in places)]
+        return pd.Series(cells, dtype={"word": object, "words": object, "year": "Int64"}.get(kind, float))
+
+    return {key: column(key, fact.kind) for key, fact in _FACTS.items()}
 
 
-def _edited(place: Place, name: str, cells: dict[str, Any], per_acre: float) -> dict[str, Any]:
-    """Return a preserve or a stand with its changed cells, which are in the user's units."""
+def _fact_columns() -> dict[str, Any]:
+    return {key: fact_column(key) for key in _FACTS}
+
+
+def _edited(place: Place, name: str, cells: dict[str, Any], land: Land) -> dict[str, Any]:
+    """Return a preserve or a stand with its changed cells, which are in the user's units.
+
+    Once a year is closed, a first count or health is dated today, since it would otherwise be of the first closed year.
+    """
+    per_acre = land.scenario.units.per_acre
+    if land.given.history and place.counted is None and any(cells.get(key) is not None for key in ("trees", "health")):
+        cells = {"counted": min(clock.today().year, land.today)} | cells
     if "acres" in cells and not place.is_point:
         raise InputError(f"The size of {name} comes from its outline. Change it in your map file.")
     areas = {key: cells[key] / per_acre for key in ("acres", "hemlock_acres") if cells.get(key)}
@@ -107,7 +110,7 @@ def land_table(land: Land) -> None:
             if cells.get("hemlock_acres") is not None and known["mapped"][row]:
                 raise InputError(f"The hemlock of {preserve.name} comes from its stands. Change it under Stands.")
             chosen.append(cells.pop("rule", rules.get(preserve.name)))
-            preserves.append(_edited(preserve, preserve.name, cells, units.per_acre))
+            preserves.append(_edited(preserve, preserve.name, cells, land))
         named = {
             key: [one["name"] for one, rule in zip(preserves, chosen, strict=True) if rule == word]
             for key, word in RULES.items()
@@ -124,7 +127,7 @@ def land_table(land: Land) -> None:
         "estimated": _Text("Estimated", disabled=True, help="Type your own figure over any of these."),
         "rule": _Choice("Rule", options=list(RULES.values()), help="Require a release there, or forbid any work."),
     }
-    _editor("preserves", table, columns | _FACTS, save)
+    editor("preserves", table, columns | _fact_columns(), save)
 
 
 def stand_table(land: Land) -> None:
@@ -151,7 +154,7 @@ def stand_table(land: Land) -> None:
             if row not in rows:  # A shape of a map of forest types still says where there is no hemlock.
                 stands[number] = dict(stands[number]) | {"hemlock": False} if stands[number].type else None
             elif rows[row]:
-                stands[number] = _edited(stands[number], names[number], rows[row], units.per_acre)
+                stands[number] = _edited(stands[number], names[number], rows[row], land)
         workspace().adopt(editing.with_stands(land.scenario, filter(None, stands.values())))
 
     columns = {
@@ -159,34 +162,4 @@ def stand_table(land: Land) -> None:
         "home": _Text("Preserve", disabled=True),
         "acres": _Number(units.area.capitalize(), format="%,.1f", min_value=0.01, help="Type it for a clicked stand."),
     }
-    _editor("stands", table, columns | _FACTS, save)
-
-
-def _record_table(land: Land, key: str, field: str, column: Any, names: dict[Any, str] | None = None) -> None:
-    """Show surveys, past releases or past treatments. `names` are the words for the values of their one `field`."""
-    records = [dict(record) for record in getattr(land.given, key)]
-    values = pd.Series(
-        [names[one[field]] if names else one[field] for one in records], dtype=object if names else float
-    )
-    table = pd.DataFrame(records, columns=[field, *_PLACE]).assign(**{field: values})
-    table.insert(0, "preserve", getattr(land, key)["preserve"].map(land.preserves["name"]).fillna("(none near)"))
-
-    def save(rows: Edits) -> None:
-        said = {row: {field: key_of(names, cells[field])} for row, cells in rows.items() if names and field in cells}
-        edited = [records[row] | cells | said.get(row, {}) for row, cells in rows.items()]
-        workspace().adopt(land.scenario.replace(preserves={key: edited}))
-
-    _editor(key, table, {"preserve": _Text("Preserve", disabled=True), field: column} | _PLACE, save)
-
-
-def survey_table(land: Land) -> None:
-    _record_table(land, "surveys", "found", _Choice("The pest", options=[*RESULTS.values()], required=True), RESULTS)
-
-
-def release_table(land: Land) -> None:
-    column = _Choice("The beetles", options=[*STATES.values()], required=True)
-    _record_table(land, "past_releases", "established", column, STATES)
-
-
-def treatment_table(land: Land) -> None:
-    _record_table(land, "past_treatments", "trees", _FACTS["treated_trees"])
+    editor("stands", table, columns | _fact_columns(), save)

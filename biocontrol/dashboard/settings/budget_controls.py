@@ -1,5 +1,6 @@
 """The controls for budgets. People give them by the year; a scenario holds them by the round."""
 
+from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
@@ -11,6 +12,7 @@ from biocontrol.dashboard.workspace import workspace
 from biocontrol.errors import InputError
 from biocontrol.planning.study import Study, amount
 from biocontrol.scenarios.budgets import NO_LIMIT
+from biocontrol.stewardship.allowance import beetles_on_offer
 
 _USUAL_RELEASES = 4
 _SLIDER_RELEASES = (1, 40)
@@ -19,20 +21,20 @@ _ROUND_NUMBERS = np.outer(10.0 ** np.arange(-2, 10), (1, 1.25, 1.5, 2, 2.5, 3, 4
 
 def budget_controls() -> None:
     study = Study(workspace().scenario)
-    resource, step = study.territory.prices.resource, study.years.step
+    resource, step, budgets = study.territory.prices.resource, study.years.step, _listed(study, study.budgets)
     bound(
         st.pills,
         "Yearly budgets",
         "limited",
-        list(study.budgets),
+        budgets,
         partial(_limit, study),
-        options=list(study.territory.prices.costs),
+        options=_listed(study, study.territory.prices.costs),
         format_func=lambda name: plain(resource(name).label),
         selection_mode="multi",
         help="Choose what is scarce. Whatever is not chosen has no limit.",
     )
     uneven = any(isinstance(limit, tuple) for limit in study.scenario.budgets.values())
-    for name in study.budgets:
+    for name in budgets:
         if uneven:
             for position in range(len(study.rounds)):
                 budget_box(study, name, position)
@@ -52,6 +54,50 @@ def budget_controls() -> None:
         partial(_split, study),
         help="Set each year's budgets apart.",
     )
+
+
+def _asks_for_supply(study: Study) -> bool:
+    return bool(study.scenario.preserves) and not isinstance(study.scenario.budgets.get("insects"), tuple)
+
+
+def _listed(study: Study, resources: Iterable[str]) -> list[str]:
+    """Return those of the resources that have their controls here. On preserves, beetles have a question of their own."""
+    return [name for name in resources if name != "insects" or not _asks_for_supply(study)]
+
+
+def beetle_supply() -> None:
+    """Ask how many beetles can be had, and at what price."""
+    work = workspace()
+    scenario, study = work.scenario, Study(work.scenario)
+    assumed = f"{beetles_on_offer(scenario):,.0f}" if scenario.terms.strategy == "recommended" else "No limit"
+    st.markdown(":small[How many beetles can you get, and at what price?]", help=plain(scenario.predator.about.supply))
+    with st.container(horizontal=True, gap="small", key="supply"):
+        if _asks_for_supply(study):
+            bound(
+                st.number_input,
+                "Beetles a year",
+                "beetles on offer",
+                _shown(study, "insects") if "insects" in study.budgets else None,
+                lambda beetles: work.change(budgets={"insects": beetles}),
+                value=None,
+                min_value=0.0,
+                step=scenario.costs.beetles_per_release,
+                format="%.0f",
+                placeholder=assumed,
+                width=112,
+                help=f"A release takes {scenario.costs.beetles_per_release:,.0f}. Until you say, the figure is assumed.",
+            )
+        bound(
+            st.number_input,
+            "Dollars each",
+            "costs.dollars_per_beetle",
+            scenario.costs.dollars_per_beetle,
+            lambda price: work.change(costs={"dollars_per_beetle": price}),
+            step=0.25,
+            format="%.2f",
+            width=112,
+            help="For free beetles, type 0.",
+        )
 
 
 def _yearly(study: Study, name: str) -> float:
@@ -117,10 +163,13 @@ def _limit(study: Study, chosen: list[str]) -> None:
     added = {
         name: float(f"{_USUAL_RELEASES * _typical(study, name):.2g}") for name in chosen if name not in study.budgets
     }
-    workspace().change(budgets=added | {name: NO_LIMIT for name in study.budgets if name not in chosen})
+    workspace().change(budgets=added | {name: NO_LIMIT for name in _listed(study, study.budgets) if name not in chosen})
 
 
 def _split(study: Study, uneven: bool) -> None:
     workspace().change(
-        budgets={name: limit.tolist() if uneven else limit.mean() for name, limit in study.budgets.items()}
+        budgets={
+            name: study.budgets[name].tolist() if uneven else study.budgets[name].mean()
+            for name in _listed(study, study.budgets)
+        }
     )

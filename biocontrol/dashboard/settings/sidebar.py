@@ -6,10 +6,11 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from biocontrol import clock
 from biocontrol import landscape as grid
 from biocontrol.dashboard.frame import page
 from biocontrol.dashboard.plan.headline import work_done
-from biocontrol.dashboard.settings.budget_controls import budget_controls
+from biocontrol.dashboard.settings.budget_controls import beetle_supply, budget_controls
 from biocontrol.dashboard.settings.paper_method import paper_method_controls
 from biocontrol.dashboard.solving import start_solving
 from biocontrol.dashboard.widgets.controls import bound, choice, setting
@@ -18,7 +19,6 @@ from biocontrol.dashboard.workspace import action, workspace
 from biocontrol.ecology.climate import degrees_by_2050
 from biocontrol.ecology.record import FIRST_FIND
 from biocontrol.ecology.species import FIELD_SPREAD_KM_PER_YEAR, SPECIES
-from biocontrol.outcomes.preserves.advice import WORSE_IN_NEW_ENGLAND
 from biocontrol.scenarios import editing
 from biocontrol.scenarios.kinds import LAST_YEAR
 from biocontrol.scenarios.scenario import Scenario, about, value_of
@@ -51,6 +51,8 @@ def sidebar(*, on_plan_page: bool = False) -> DeltaGenerator:
         if "predator" not in scenario.kind.unused:
             _which_beetle(scenario)
         budget_controls()
+        if scenario.preserves:
+            beetle_supply()
         for title, controls in (folds | {"Units": _units, "Advanced": _advanced}).items():
             folded = st.expander(title, key=f"settings {title}", on_change="rerun")
             if folded.open:
@@ -225,7 +227,7 @@ def _beetles(scenario: Scenario) -> None:
 
 def _takes_hold_here(scenario: Scenario) -> None:
     """Show a slider for the chance that a release takes hold on the user's land, not where the species was measured."""
-    land, work, usual = land_of(scenario), workspace(), SPECIES[scenario.predator.species].takes_hold
+    land, work, usual = land_of(scenario), workspace(), scenario.predator.about.takes_hold
     by_climate = land.climate_chance_today
     bound(
         st.slider,
@@ -237,7 +239,7 @@ def _takes_hold_here(scenario: Scenario) -> None:
         max_value=1.0,
         step=0.01,
         format="percent",
-        help=f"Move it to use one figure of your own on all your land. {WORSE_IN_NEW_ENGLAND}",
+        help=f"Move it to use one figure of your own on all your land. {scenario.predator.about.worse_words}",
     )
     if land.follows_climate:
         st.caption(f"It follows each preserve's climate: {percents(by_climate)}.")
@@ -259,6 +261,8 @@ def _trees(scenario: Scenario) -> None:
             format="%g" if name == "dollars_per_tree" else "%d",
             help=plain(about(f"treatment.{name}").help),
         )
+    if terms.strategy == "recommended":
+        _share("treatment.most_for_beetles")
     rate = scenario.trees.death_rate
     bound(
         st.number_input,
@@ -279,9 +283,10 @@ def _trees(scenario: Scenario) -> None:
 
 def _costs(scenario: Scenario) -> None:
     setting("costs.beetles_per_release", step=100.0)
-    setting("costs.dollars_per_beetle", step=0.25, format="%.2f")
+    if not scenario.preserves:  # There it is part of the question of supply.
+        setting("costs.dollars_per_beetle", step=0.25, format="%.2f")
     _per_distance("costs.dollars_per_km", "Dollars per volunteer {}", 1 / scenario.units.per_km, step=0.05)
-    _share("benefit.least_worth")
+    _share("treatment.least_worth" if scenario.terms.strategy == "recommended" else "benefit.least_worth")
     st.page_link(page("files"), label="Add your offices", icon=":material/upload:")
 
 
@@ -321,7 +326,11 @@ def _advanced(scenario: Scenario) -> None:
             "The paper's own setup",
             "paper setup",
             editing.preset_of(scenario) == "paper",
-            lambda on: work.adopt(editing.with_preset(scenario, "paper" if on else "forecast")),
+            lambda on: work.adopt(
+                editing.with_preset(scenario, "paper")
+                if on
+                else editing.starting_in(editing.with_preset(scenario, "forecast"), clock.coming_season())
+            ),
             help="Its pest model, beetle, release years and score, as published. Your region and budgets stay.",
         )
     if work.plan and work.plan.solver:

@@ -29,7 +29,7 @@ class Export:
 
 EXPORTS = {
     "report": Export("Board report", "Opens in a browser, ready to print.", "-report.html", report_html, False),
-    "xlsx": Export("Workbook", "Plan, summary, budgets and settings, for Excel.", ".xlsx", tables.plan_workbook, False),
+    "xlsx": Export("Workbook", "The plan, a summary, the money and the settings, for Excel.", ".xlsx", tables.plan_workbook, False),
     "csv": Export("CSV", "The sites as a plain table.", ".csv", lambda plan, _: tables.plan_csv(plan), False),
     "gpx": Export("GPX", "Points for the crew's GPS.", ".gpx", gis.plan_gpx),
     "kml": Export("KML", "Points and outlines, for Google Earth and phone maps.", ".kml", gis.plan_kml),
@@ -37,6 +37,16 @@ EXPORTS = {
     "geojson": Export("GeoJSON", "Points, for web maps.", ".geojson", gis.plan_geojson),
 }
 """The app offers the player's files and the project elsewhere, with choices of their own."""
+
+_CREW_SHEET = Export(
+    "Crew's sheet", "Every job, to fill in and upload when the year is over.", "-work.csv", lambda plan, _: tables.work_csv(plan)
+)
+
+
+def exports_for(plan: Plan) -> dict[str, Export]:
+    """Return the files that the app offers for a plan. On preserves, the crew's sheet takes the place of the CSV."""
+    return EXPORTS | {"csv": _CREW_SHEET} if plan.scenario.preserves else EXPORTS
+
 
 EVERYTHING = EXPORTS | {
     "gif": Export("Animation", "For slides.", ".gif", lambda plan, _: movie_gif(plan_movie(plan))),

@@ -13,7 +13,8 @@ import pandas as pd
 
 from biocontrol.files.exports.contents import contents_of
 from biocontrol.files.exports.safe_text import printable
-from biocontrol.outcomes.preserves.work import Action, season
+from biocontrol.outcomes.preserves.work import WHICH_TREES, title, what
+from biocontrol.stewardship.jobs import Job, season
 from biocontrol.outcomes.sites import explained_sites
 from biocontrol.planning.plans import Plan
 from biocontrol.planning.sites import shapes_of
@@ -22,7 +23,6 @@ from biocontrol.territories import territory_of
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
-_OTHER_WORK: tuple[Action, ...] = ("Survey", "Treat", "Check")
 _STYLE_AS_ATTRIBUTE = re.compile(
     rb'\s*<Schema [^>]*>\s*<SimpleField name="OGR_STYLE"[^>]*/>\s*</Schema>'
     rb'|\s*<ExtendedData>\s*<SchemaData [^>]*>\s*<SimpleData name="OGR_STYLE">[^<]*</SimpleData>\s*</SchemaData>'
@@ -41,9 +41,8 @@ def _points(plan: Plan) -> "GeoDataFrame":
     GIS files take only plain column names and ignore their case, so a repeated name gets a number.
     """
     table, score = explained_sites(plan).round(5), territory_of(plan.scenario).score.measure.score
-    table.insert(
-        0, "name", [f"{row + 1}. {place}, {year}" for row, place, year in table[["place", "year"]].itertuples()]
-    )
+    named = zip(contents_of(plan).release_numbers(), table["place"], table["year"], strict=True)
+    table.insert(0, "name", [f"{number}. {place}, {year}" for number, place, year in named])
     table = table.rename(columns={"adds": "adds_" + ("patch_steps" if "patch" in score else "acre_years")})
     names = table.columns.str.replace(r"\W+", "_", regex=True)
     twins = names.str.lower().to_series().groupby(level=0).cumcount()
@@ -54,26 +53,25 @@ def _points(plan: Plan) -> "GeoDataFrame":
     return plan.to_geodataframe()[["geometry"]].join(table)
 
 
-def _work_points(plan: Plan, *actions: Action) -> "GeoDataFrame":
-    """Return a point for each job of a work plan. Its name says what to do, since a GPS unit shows little else."""
+def _other_work(plan: Plan) -> list[Job]:
+    return [job for job in contents_of(plan).waypoints() if job.do != "release"]
+
+
+def _instruction(plan: Plan, job: Job) -> str:
+    return f"{season(job.do, plan.scenario)}. {what(job)}. {job.why}."
+
+
+def _work_points(plan: Plan, jobs: list[Job]) -> "GeoDataFrame":
+    """Return a point for each of these jobs. Its name says what to do, since a GPS unit shows little else."""
     import geopandas as gpd
 
-    jobs = contents_of(plan).tasks(*actions)
-    rows = [
-        (
-            _inert(f"{job.label} {job.action} {job.year}, {job.place}".strip()),
-            job.action,
-            job.year,
-            f"{season(job.action, plan.scenario)}. {job.details}.",
-        )
-        for job in jobs
-    ]
+    rows = [(_inert(title(job)), job.do.capitalize(), job.year, _instruction(plan, job)) for job in jobs]
     points = gpd.points_from_xy([job.lon for job in jobs], [job.lat for job in jobs], crs="EPSG:4326")
     return gpd.GeoDataFrame(pd.DataFrame(rows, columns=["name", "task", "year", "what"]), geometry=points)
 
 
 def _layers(plan: Plan) -> dict[str, "GeoDataFrame"]:
-    """Return the layers to export, by name: the plan's points, the outlines, and any other work.
+    """Return the layers to export, by name: the plan's points, the outlines, and any other work and areas to treat.
 
     The outlines are the land's named parts or, if it has none, the patches of the releases.
     """
@@ -83,8 +81,11 @@ def _layers(plan: Plan) -> dict[str, "GeoDataFrame"]:
     cells = shapes.cells[territory_of(plan.scenario).patches.locate((patch for patch, _ in plan.releases), "The plan")]
     named = [(_inert(name), shape) for name, shape in shapes.outlines] or list(zip(points["name"], cells, strict=True))
     layers = {"plan": points, "outlines": gpd.GeoDataFrame(named, columns=["name", "geometry"], crs=points.crs)}
-    if contents_of(plan).tasks(*_OTHER_WORK):
-        layers["other work"] = _work_points(plan, *_OTHER_WORK)
+    if others := _other_work(plan):
+        layers["other work"] = _work_points(plan, others)
+    if areas := contents_of(plan).areas():
+        rows = [(_inert(area.title), WHICH_TREES, area.shape) for area in areas]
+        layers["areas"] = gpd.GeoDataFrame(rows, columns=["name", "what", "geometry"], crs=points.crs)
     return layers
 
 
@@ -118,6 +119,8 @@ def plan_kml(plan: Plan, name: str) -> bytes:
     """
     layers = _layers(plan)
     layers["outlines"]["OGR_STYLE"] = "PEN(c:#FFD42EFF,w:2px);BRUSH(fc:#FFD42E30)"
+    if "areas" in layers:
+        layers["areas"]["OGR_STYLE"] = "PEN(c:#B04FC8FF,w:2px);BRUSH(fc:#B04FC860)"
     options = {"NAME": _inert(name), "DESCRIPTION": _description(plan, name)}
     return _STYLE_AS_ATTRIBUTE.sub(b"", _written(layers, "kml", "LIBKML", dataset_options=options))
 
@@ -129,9 +132,10 @@ def plan_gpx(plan: Plan, name: str) -> bytes:
     """
     points = _points(plan)
     waypoints = points[["name", "year", "patch", "geometry"]].assign(desc=_description(plan, name))
-    if contents_of(plan).tasks("Release", *_OTHER_WORK):
-        others, releases = _work_points(plan, *_OTHER_WORK), _work_points(plan, "Release")
-        waypoints = pd.concat([waypoints.assign(task="Release", what=releases["what"]), others], ignore_index=True)
+    if jobs := {job.id: job for job in contents_of(plan).waypoints()}:
+        others = _work_points(plan, _other_work(plan))
+        releases = [_instruction(plan, jobs[number]) for number in contents_of(plan).release_numbers()]
+        waypoints = pd.concat([waypoints.assign(task="Release", what=releases), others], ignore_index=True)
         waypoints["desc"] = waypoints.pop("what") + " " + waypoints["desc"].fillna(_description(plan, name, site=False))
     options = {"GPX_USE_EXTENSIONS": "YES", "CREATOR": "Biocontrol"}
     return _written({"waypoints": waypoints}, "gpx", "GPX", geometry_type="Point", dataset_options=options)

@@ -1,11 +1,11 @@
 """The board report: one HTML file that needs nothing else, and opens with what to do."""
 
 import base64
-from datetime import date
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from biocontrol import clock
 from biocontrol.files.exports.contents import contents_of
 from biocontrol.outcomes import figures
 from biocontrol.outcomes.assumptions import PAPER, in_words
@@ -26,13 +26,9 @@ def report_html(plan: Plan, name: str) -> str:
     contents = contents_of(plan)
     return _TEMPLATES.get_template(contents.report_template).render(
         name=name,
-        today=date.today().isoformat(),
+        today=clock.today().isoformat(),
         plan=plan,
         words=territory_of(plan.scenario).words,
-        found=figures.outcome(plan),
-        certificate=figures.certificate(plan),
-        score_meaning=figures.score_meaning(plan.scenario),
-        settings=in_words(plan.scenario),
         paper=PAPER,
         **contents.report(),
     )

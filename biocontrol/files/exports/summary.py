@@ -44,14 +44,11 @@ def plan_json(plan: Plan) -> dict[str, Any]:
 
 
 def plan_text(plan: Plan) -> str:
-    sites = site_table(plan.scenario, plan.releases).drop(
-        columns=["county", "state", "park", "preserve"], errors="ignore"
-    )
-    found, opening = figures.outcome(plan), contents_of(plan).opening_text()
-    if opening and not plan.releases:
-        return "\n".join(opening).rstrip()
+    if own := contents_of(plan).text():
+        return own
+    sites = site_table(plan.scenario, plan.releases).drop(columns=["county", "state", "park"], errors="ignore")
+    found = figures.outcome(plan)
     lines = [
-        *opening,
         sites.to_string(index=False) if len(sites) else "No releases.",
         *found.sentences,
         f"The plan adds {found.score_words}, for {total_cost(plan)}.",

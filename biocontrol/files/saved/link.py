@@ -20,7 +20,7 @@ _PRIVATE = ("preserves", "surveys", "offices")
 def encode(scenario: Scenario) -> tuple[str, list[str]]:
     """Return the settings as text for a link, and the labels of the data that it leaves out.
 
-    The user's land, records and offices are never put in an address.
+    The user's land, records, work plan and offices are never put in an address.
     """
     if scenario.network:
         raise InputError("A link cannot carry a network. Share the project file instead.")
@@ -28,7 +28,7 @@ def encode(scenario: Scenario) -> tuple[str, list[str]]:
     private = [kind for kind, one in kinds.items() if kind in _PRIVATE or one.setting.startswith("preserves.")]
     left_out = [kinds[kind].label.lower() for kind in private if held(scenario, kind)]
     shared = reduce(without, private, scenario)
-    tables = (shared.replace(preserves={"history": ()}) if shared.preserves else shared).to_dict()
+    tables = (shared.replace(preserves={"history": (), "trust": ""}) if shared.preserves else shared).to_dict()
     packed = zlib.compress(json.dumps({"format": FORMAT, **tables}, separators=(",", ":")).encode(), 9)
     text = base64.urlsafe_b64encode(packed).decode().rstrip("=")
     if len(text) > LONGEST:

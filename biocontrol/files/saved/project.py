@@ -19,6 +19,7 @@ from biocontrol.planning.study import Study
 from biocontrol.scenarios.scenario import Scenario
 from biocontrol.scenarios.sections import Release
 from biocontrol.scenarios.settings import Section, explain
+from biocontrol.stewardship.sheet import Sheet
 
 SUFFIX = "biocontrol"
 MAX_PROJECT_BYTES = 200 * MEGABYTE
@@ -45,7 +46,8 @@ class Project:
     """A scenario with its plans and uploads, as it is saved in one file.
 
     `plan` is the plan on show, `draft` is the one being drawn by hand, and `uploads` holds pairs of a kind and a file.
-    `shelved` holds the settings for other kinds of land, which the user can switch back to.
+    `shelved` holds the settings for other kinds of land, which the user can switch back to. `sheets` holds, by
+    year, what has been filled in for a year that is not closed yet.
     """
 
     scenario: Scenario
@@ -55,6 +57,7 @@ class Project:
     draft: tuple[Release, ...] = ()
     uploads: tuple[tuple[str, Upload], ...] = ()
     shelved: tuple[Scenario, ...] = ()
+    sheets: dict[int, Sheet] = field(default_factory=dict)
 
 
 class _SavedPlan(Section):
@@ -99,6 +102,7 @@ class _SavedProject(Section):
     draft: list[tuple[str, int]]
     uploads: list[tuple[str, str]]
     shelved: list[dict[str, Any]] = Field(default_factory=list)
+    sheets: dict[int, Sheet] = Field(default_factory=dict)
     choices: dict[str, _SavedChoices] = Field(default_factory=dict)  # by the number of the upload
     lists: dict[str, list[Any]] = Field(default_factory=dict)
     shapes: list[str] = Field(default_factory=list)
@@ -149,6 +153,7 @@ def _packed(project: Project) -> bytes:
         draft=list(project.draft),
         uploads=[(kind, upload.name) for kind, upload in project.uploads],
         shelved=[data.tables(scenario) for scenario in project.shelved],
+        sheets=project.sheets,
         choices={
             str(number): _SavedChoices(headers=list(upload.headers), choices=upload.choices.to_dict())
             for number, (_, upload) in enumerate(project.uploads)
@@ -205,4 +210,5 @@ def _restored(saved: _SavedProject, uploads: tuple[tuple[str, Upload], ...]) -> 
         tuple(Release(*pair) for pair in saved.draft),
         uploads,
         tuple(_scenario(tables, data) for tables in saved.shelved),
+        saved.sheets,
     )

@@ -13,7 +13,7 @@ from biocontrol.scenarios.scenario import Scenario
 from biocontrol.scenarios.settings import Section
 
 _STORED = {
-    "preserves": ("land", "stands", "surveys", "past_releases", "past_treatments"),
+    "preserves": ("land", "stands", "surveys", "past_releases", "past_treatments", "checks", "counts", "history"),
     "network": ("patches", "states", "costs", "weights", "lon", "lat", "source", "target", "prey", "predator"),
 }
 _WITH_SHAPES = ("land", "stands")

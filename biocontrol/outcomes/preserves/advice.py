@@ -1,33 +1,27 @@
-"""A plan on preserves in sentences: what is known, what is at stake, what to do, and on what conditions."""
+"""A plan on preserves in sentences: what is known, what is at stake, and what to do."""
 
 from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
-from biocontrol.ecology.stands import LONG_RELEASED, NEW_ENGLAND
 from biocontrol.ecology.trees import TREES_PER_ACRE
-from biocontrol.outcomes.figures import outcome
-from biocontrol.outcomes.preserves.money import left_words
-from biocontrol.outcomes.preserves.trees import about, alive_today, mostly_dead, tree_figures, tree_outlook
-from biocontrol.outcomes.preserves.work import MOST_NAMED, Task, colonies, surveys_by_rank, tasks
-from biocontrol.planning.checks import trespasses
-from biocontrol.planning.plans import Plan, is_current
+from biocontrol.outcomes.parts import closed_parts
+from biocontrol.outcomes.preserves.cautions import having
+from biocontrol.outcomes.preserves.money import left_words, money, why_left
+from biocontrol.outcomes.preserves.promise import promise, promise_words
+from biocontrol.outcomes.preserves.trees import about, tree_figures, tree_outlook
+from biocontrol.outcomes.preserves.work import MOST_NAMED, colonies, span, surveys_by_rank
+from biocontrol.outcomes.figures import rounded
+from biocontrol.planning.plans import Plan
 from biocontrol.planning.study import Study
-from biocontrol.planning.treatment import treatable
-from biocontrol.planning.trees import census_of
+from biocontrol.stewardship import allowance, ground
+from biocontrol.stewardship.trees import census_of
+from biocontrol.stewardship.work_plan import work_plan
 from biocontrol.territories import land_of, territory_of
 from biocontrol.territories.preserves import wording
-from biocontrol.territories.preserves.land import Land
 from biocontrol.words import counted, dollars, listing
 
-THE_LABEL = "The product's label, state law and a licensed applicator decide what may be applied, above all near water."
-WORSE_IN_NEW_ENGLAND = (
-    "Field results in New England were worse than our curve: none of these beetles was recovered in Massachusetts, "
-    "New Hampshire or Vermont (Crandall et al. 2023)."
-)
-_COLD = 0.5
-"""Cold is worth a warning where it makes more releases fail than take hold."""
 _WHY_NO_WORK = {
     wording.FORBIDDEN: "you have forbidden it",
     wording.LIFELESS: "we know of no living hemlock",
@@ -35,8 +29,14 @@ _WHY_NO_WORK = {
     wording.COLD: "winters are too cold for the beetles",
     wording.SELDOM: "too few releases would take hold",
     wording.UNSEEN: "the pest has not been found",
+    wording.NONE_FOUND: "recent surveys found no pest",
     wording.UNCHECKED: "the last release is too young to check",
-    wording.NO_BEETLES: "the strategy has no beetles",
+    ground.AILING: "its health is too poor to recover",
+    allowance.NO_BEETLES: "the strategy has no beetles",
+    allowance.GROVE: "treatment keeps the infested hemlock whole",
+    allowance.TREATED_AREA: "treated trees feed no beetles",
+    allowance.DROPPED: "you dropped the release",
+    allowance.SETTLED: "the adopted plan has none",
 }
 
 
@@ -45,19 +45,13 @@ def _named(names: Sequence[str]) -> str:
     return listing(names, most=MOST_NAMED if len(names) <= MOST_NAMED else MOST_NAMED // 2)
 
 
-def protected_until(jobs: Sequence[Task]) -> str:
-    years = sorted(job.until for job in jobs if job.until)
-    return "–".join(dict.fromkeys(map(str, (years[0], years[-1]))))
-
-
-def _with(land: Land, jobs: Sequence[Task]) -> np.ndarray:
-    """Return which preserves have any of these jobs, as bool[preserves]."""
-    return land.preserves["name"].isin([job.preserve for job in jobs]).to_numpy()
-
-
 def knowledge(plan: Plan) -> tuple[str, str]:
     """Say what the user's own records show, and what is only estimated."""
-    land, size = land_of(plan.scenario), outcome(plan).size
+    land, units = land_of(plan.scenario), plan.scenario.units
+
+    def size(acres: float) -> str:
+        return f"{rounded(acres * units.per_acre)} {units.area}"
+
     table, found = land.preserves, np.isfinite(land.first_find)
     missed, mapped = np.isfinite(land.last_absence) & ~found, table["mapped"] & (table["hemlock_acres"] > 0)
     stated, unsurveyed = ~table["estimated"] & ~table["mapped"], ~found & ~missed & (table["hemlock_acres"] > 0)
@@ -96,40 +90,21 @@ def loss(plan: Plan) -> str:
     trees = tree_outlook(plan)
     today, left = trees.figures["today"], trees.figures["without"]
     return (
-        f"About {about(today)} hemlocks are alive today. If nothing is done, the pest kills about "
+        f"About {about(today)} hemlocks are alive in {trees.years[0]}. If nothing more is done, the pest kills about "
         f"{1 - left / today if today else 0:.0%} of them by {plan.scenario.time.end}, and about {about(left)} are left "
         f"({trees.range_words}, since sites differ)."
     )
 
 
-def alerts(plan: Plan) -> list[str]:
-    """Return what must stand beside the headline: a plan that is outdated or on closed land, dead hemlock, and cold."""
-    land, found = land_of(plan.scenario), []
-    if not is_current(plan):
-        found.append("An earlier version of Biocontrol made this plan. Solve again for today's advice.")
-    if not plan.allowed:
-        study = Study(plan.scenario)
-        found.append(f"This plan releases on closed land. {trespasses(study, study.indexed(plan.releases))[0]}")
-    if (dead := mostly_dead(plan.scenario)).any():
-        stated = land.by_preserve(np.isnan(land.stated_alive).astype(float))[dead].sum() == 0
-        found.append(
-            f"Most of the hemlock is probably dead already in {listing(land.names(dead), most=4)}: about "
-            f"{wording.percents(alive_today(plan.scenario)[dead])} of it is left."
-            + ("" if stated else " Look before you spend, and enter its health or a count of trees.")
-        )
-    chance = land.climate_chance_today
-    relevant = (
-        _with(land, tasks(plan, "Release")) if plan.releases else (land.preserves["hemlock_acres"] > 0).to_numpy()
-    )
-    cold = relevant & (chance < _COLD) & (plan.scenario.predator.species == "laricobius")
-    if cold.any():
-        where = "here" if (cold == relevant).all() else f"in {listing(land.names(cold), most=3)}"
-        own = "" if land.follows_climate else f" The plan uses your figure of {plan.scenario.predator.takes_hold:.0%}."
-        found.append(
-            f"Winters {where} are cold for these beetles: a release takes hold only {wording.percents(chance[cold])} "
-            f"of the time.{own}"
-        )
-    return found
+def request(plan: Plan) -> str:
+    """Say what the plan asks a board or a funder for."""
+    total, years = work_plan(plan).dollars, plan.scenario.time.releases
+    staff = "Surveys and checks take staff time, which is not priced." * bool(work_plan(plan).of("survey", "check"))
+    if not total:
+        return f"This plan asks for no money in {span(years)}. {staff}".strip()
+    most = (money(plan)["treatment"] + money(plan)["beetles"]).max()
+    yearly = f", at most {dollars(most)} in any year" * (len(years) > 1)
+    return f"We ask for {dollars(total)} for {span(years)}{yearly}. {staff}".strip()
 
 
 def colony_words(plan: Plan) -> str:
@@ -141,10 +116,25 @@ def colony_words(plan: Plan) -> str:
 def _obstacles(plan: Plan) -> dict[str, list[str]]:
     """Return the preserves that are closed to releases in every year, by the reason."""
     found: dict[str, list[str]] = {}
-    for part in territory_of(plan.scenario).rules.parts:
-        if len(part.obstacles) == len(plan.scenario.time.releases):
-            found.setdefault(part.obstacles[min(part.obstacles)], []).append(part.name)
+    for name, reasons in closed_parts(plan).items():
+        if reasons:
+            found.setdefault(min(reasons, key=lambda reason: reason == allowance.SETTLED), []).append(name)
     return found
+
+
+def _why_none_is_bought(plan: Plan) -> str:
+    study, terms = Study(plan.scenario), plan.scenario.terms
+    if not plan.solver:
+        return "your plan has none"
+    for name, limit in study.limits.items():
+        if (least := study.territory.prices.costs[name].min()) > limit.max():
+            if name != "dollars" or not terms.treats:
+                return f"one needs {study.amount(name, least)}, and a year has {study.amount(name, limit.max())}"
+            share = terms.most_for_beetles if terms.strategy == "recommended" else 1 - terms.share
+            if least <= share * study.budgets[name].max():
+                return "the treatments that come first take the money"
+            return f"one costs {dollars(least)}, and beetles get at most {share:.0%} of a year's dollars"
+    return "none is worth its cost, or within the budgets"
 
 
 def why_no_release(plan: Plan) -> str:
@@ -155,8 +145,7 @@ def why_no_release(plan: Plan) -> str:
         return "This strategy releases no beetles."
     closed, count = _obstacles(plan), len(land_of(plan.scenario).preserves)
     if sum(map(len, closed.values())) < count:
-        cause = "none is worth its cost, or within the budgets" if plan.solver else "your plan has none"
-        return f"No release is planned: {cause}."
+        return f"No release is planned: {_why_none_is_bought(plan)}."
     causes = [_WHY_NO_WORK[reason] for reason in closed]
     if len(closed) > 1:
         places = (listing(names) if len(names) < 3 else f"{len(names)} preserves" for names in closed.values())
@@ -164,102 +153,114 @@ def why_no_release(plan: Plan) -> str:
     return f"Release no beetles for now: {listing(causes)}."
 
 
+def why_no_treatment(plan: Plan) -> str:
+    """Say why a plan treats no tree or, if its strategy has no treatment, what treatment could do."""
+    scenario, terms, census = plan.scenario, plan.scenario.terms, census_of(plan.scenario)
+    possible = np.any([ground.treatable(census, year) for year in scenario.time.releases], axis=0)
+    if not terms.treats:
+        offer = (
+            f"This strategy treats no trees. Treatment works in any climate, at {dollars(terms.dollars_per_tree)} a "
+            'tree: see the strategy "recommended".'
+        )
+        return offer if possible.any() else ""
+    if not possible.any():
+        closed = ground.obstacles(census, census.land.today)
+        first = np.argmax([*closed.values(), np.ones(len(possible), bool)], axis=0)
+        causes = [*(_WHY_NO_WORK[reason] for reason in closed), "its priority is 0"]
+        living = first[~closed[wording.LIFELESS]] if not closed[wording.LIFELESS].all() else first
+        return f"Treat no trees for now: {listing([causes[at] for at, _ in Counter(living.tolist()).most_common()], 'or')}."
+    if not (money(plan)["left"] >= terms.dollars_per_tree).any():
+        return f"No tree is treated: one costs {dollars(terms.dollars_per_tree)}, and no year has that left."
+    if work_plan(plan).treatments.at_capacity:
+        return "No tree is treated in these years, as none is due."
+    return "No tree is treated: those that could be are protected already, are left for beetles, or were dropped."
+
+
 def treatment_words(plan: Plan) -> str:
-    trees, jobs, terms = tree_outlook(plan), tasks(plan, "Treat"), plan.scenario.terms
+    jobs = work_plan(plan).of("treat")
     if not jobs:
-        possible = treatable(census_of(plan.scenario), land_of(plan.scenario).today).any()
-        if terms.treats and not possible:
-            return "Treat no trees for now: treatment is for untreated stands that have the pest and can still recover."
-        offer = f"Treatment works in any climate, at {dollars(terms.dollars_per_tree)} a tree: see the strategies."
-        return offer if possible and not plan.releases and not terms.treats else ""
-    places = Counter[str]()
+        return why_no_treatment(plan)
+    places, due = Counter[str](), round(sum(job.due for job in jobs))
     for job in jobs:
-        places[job.preserve] += int(job.amount)
-    where = _named([f"{name} ({count:,})" if len(places) > 1 else name for name, count in places.items()])
+        places[job.preserve] += round(job.amount)
+    where = _named([f"{name} ({count:,})" if len(places) > 1 else name for name, count in places.most_common()])
     return (
-        f"Treat {counted(trees.treatment.trees, 'tree')} in {where}, for {dollars(trees.treatment.dollars)}. They are "
-        f"protected until {protected_until(jobs)}, and about {about(trees.kept_by_treatment)} more trees "
-        f"live to {plan.scenario.time.end}. Keeping it up costs "
-        f"{dollars(trees.treatment.trees * terms.dollars_per_tree / terms.years)} a year, and would "
-        f"make that {about(trees.kept_up)}."
+        f"Treat {counted(places.total(), 'tree')} in {where} in {span([job.year for job in jobs])}, for "
+        f"{dollars(sum(job.dollars for job in jobs))}." + f" Of these, {due:,} are due again." * (due > 0)
     )
 
 
-def release_words(plan: Plan) -> str:
-    jobs = tasks(plan, "Release")
-    if not jobs:
+def overdue_words(plan: Plan) -> str:
+    """Say which treated trees fall due in the plan's years and are not treated by it."""
+    due = {year: trees for year, trees in promise(plan).due.items() if year <= max(plan.scenario.time.releases)}
+    if not due:
         return ""
+    return f"Trees that were treated before fall due, and this plan does not treat them: {listing([f'{trees:,} in {year}' for year, trees in due.items()])}."
+
+
+def release_words(plan: Plan) -> str:
+    jobs = work_plan(plan).of("release")
+    if not jobs:
+        return why_no_release(plan) if plan.scenario.terms.releases else ""
     places, expected = Counter(job.preserve for job in jobs), colony_words(plan)
     where = _named([f"{name} ({count})" if len(places) > 1 else name for name, count in places.most_common()])
+    earlier = ", with those of the closed years," * any(one.job for one in land_of(plan.scenario).given.past_releases)
     return (
         f"Make {counted(len(jobs), 'release')} of beetles in {where}, for {dollars(sum(job.dollars for job in jobs))}. "
         f"Expect {expected} to take hold. If beetles prevent {plan.scenario.trees.beetle_effect:.0%} of deaths, which "
-        f"nobody has measured, they may save {about(tree_outlook(plan).figures['beetles_may_add'])} trees."
+        f"nobody has measured, they{earlier} may save {about(tree_outlook(plan).figures['beetles_may_add'])} trees."
     )
 
 
 def _surveys(plan: Plan) -> str:
     land = land_of(plan.scenario)
-    certain = land.names(land.has_pest(land.today))
-    names = [job.preserve for job in surveys_by_rank(plan) if job.preserve not in certain]
-    if not names:
+    certain, ranked = land.names(land.has_pest(land.today)), surveys_by_rank(plan)
+    is_closed = {job.id: job.cell >= 0 and land.none_found[job.cell] for job in ranked}
+    places = [
+        job.place if job.preserve in certain else job.preserve
+        for job in ranked
+        if job.preserve not in certain or is_closed[job.id]
+    ]
+    if not (names := [*dict.fromkeys(places)]):
         return ""
-    held = f" That leaves {left_words(plan)}." if left_words(plan) else ""
     order = ", in that order" * (len(names) > 1) + " and as far as time allows" * (len(names) > MOST_NAMED)
+    if plan.scenario.terms.treats and left_words(plan):
+        return f"Survey {_named(names)}{order}."
+    held = f" That leaves {left_words(plan)}." if left_words(plan) else ""
     return f"Survey {_named(names)}{order}. Plan again when you find the pest.{held}"
 
 
 def _the_rest(plan: Plan) -> str:
-    land, closed = land_of(plan.scenario), _obstacles(plan)
-    idle = land.names(~_with(land, tasks(plan, "Survey", "Treat", "Release")))
-    groups: dict[str, list[str]] = {}
-    reasons = {
-        name: _WHY_NO_WORK[reason] for reason, names in closed.items() for name in names if reason != wording.NO_BEETLES
-    }
-    otherwise = "the money goes further elsewhere" if plan.solver else "it is not in your plan"
-    for name in idle:
-        groups.setdefault(reasons.get(name, otherwise), []).append(name)
-    if len(idle) == len(land.preserves) or plan.scenario.terms.strategy == "nothing":
+    land, terms = land_of(plan.scenario), plan.scenario.terms
+    idle = land.names(~having(land, work_plan(plan).of("survey", "treat", "release")))
+    if len(idle) == len(land.preserves) or terms.strategy == "nothing":
         return ""
+    could_treat = land.names(land.by_preserve(ground.treatable(census_of(plan.scenario), land.today).astype(float)) > 0)
+    reasons = {
+        name: _WHY_NO_WORK[reason]
+        for reason, names in _obstacles(plan).items()
+        for name in names
+        if reason not in (allowance.NO_BEETLES, allowance.SETTLED) and not (terms.treats and name in could_treat)
+    }
+    groups: dict[str, list[str]] = {}
+    for name in idle:
+        otherwise = "the money goes further elsewhere" if plan.solver else "it is not in your plan"
+        groups.setdefault(reasons.get(name, otherwise), []).append(name)
     return " ".join(f"No work in {_named(names)}: {why}." for why, names in groups.items())
 
 
+def what_to_do(plan: Plan) -> list[str]:
+    """Say what to do, naming every preserve unless there are very many. A plan with no work opens with its reason."""
+    terms, work = plan.scenario.terms, [treatment_words(plan), release_words(plan)]
+    if terms.strategy == "nothing" and not work_plan(plan).dollars:
+        work = ["This strategy spends nothing."]
+    elif not work_plan(plan).of("treat") and (plan.releases or not terms.treats):
+        work.reverse()
+    return [line for line in (*work, overdue_words(plan), _surveys(plan), why_left(plan), _the_rest(plan)) if line]
+
+
 def recommendation(plan: Plan) -> list[str]:
-    """Say what to do, naming every preserve unless there are very many. An empty plan opens with its reason."""
-    if plan.scenario.terms.strategy == "nothing" and not plan.releases:
-        opening = "This strategy spends nothing."
-    else:
-        opening = why_no_release(plan) if plan.scenario.terms.releases else ""
-    return [
-        line for line in (opening, treatment_words(plan), release_words(plan), _surveys(plan), _the_rest(plan)) if line
-    ]
-
-
-def conditions(plan: Plan) -> list[str]:
-    """Return what must be done or known before the money is spent."""
-    land, found = land_of(plan.scenario), []
-    table, released, treated = land.preserves, _with(land, tasks(plan, "Release")), _with(land, tasks(plan, "Treat"))
-    if (unseen := (released | treated) & np.isnan(land.first_find)).any():
-        what = "that there is hemlock, and the pest," if (unseen & table["estimated"]).any() else "the pest"
-        found.append(f"First confirm {what} in {listing(land.names(unseen), most=4)}. No find is on record there.")
-    if (released & table["state"].isin(LONG_RELEASED)).any():
-        found.append(
-            "Beetles have been released in this part of the range since about 2003, and may have spread to your land. "
-            "Look for them before you buy any."
-        )
-    elif unchecked := land.names(
-        released & _with(land, [job for job in tasks(plan, "Check") if not job.label and job.year == land.today])
-    ):
-        found.append(f"Look for the beetles of your earlier releases in {listing(unchecked)} before you buy more.")
-    north = table["state"].isin(NEW_ENGLAND).to_numpy() | (land.climate_chance_today < _COLD)
-    if (released & north).any() and plan.scenario.predator.species == "laricobius":
-        found.append(WORSE_IN_NEW_ENGLAND)
-    if (rough := (released | treated) & ~table["mapped"]).any():
-        guess = "the hemlock is an estimate, and " if (rough & table["estimated"]).any() else ""
-        found.append(
-            f"With no stand map of {listing(land.names(rough), most=3)}, {guess}a point is only a neighbourhood: work "
-            "on the nearest infested hemlock that is still healthy."
-        )
-    if treated.any():
-        found.append(THE_LABEL)
-    return found
+    """Return the promise of a plan that treats trees, followed by what to do."""
+    lines = what_to_do(plan)
+    promised = [promise_words(plan)] if promise(plan).trees else []
+    return [*promised, *lines] if work_plan(plan).of("treat") else [*lines, *promised]

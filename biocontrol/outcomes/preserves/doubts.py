@@ -6,8 +6,11 @@ import numpy as np
 
 from biocontrol.outcomes.figures import outcome, outcome_of
 from biocontrol.outcomes.preserves.money import money
-from biocontrol.outcomes.preserves.trees import about, alive_today, mostly_dead, tree_outlook
-from biocontrol.outcomes.preserves.work import colonies, tasks
+from biocontrol.ecology.trees import SITE_FACTOR_WORDS
+from biocontrol.outcomes.preserves.cautions import did_worse_in_the_field
+from biocontrol.outcomes.preserves.trees import mostly_dead, alive_today
+from biocontrol.outcomes.preserves.work import colonies
+from biocontrol.stewardship.work_plan import work_plan
 from biocontrol.planning.plans import Plan
 from biocontrol.territories import land_of, territory_of
 from biocontrol.territories.preserves.wording import percent, percents
@@ -15,6 +18,7 @@ from biocontrol.words import dollars, listing
 
 _ESTIMATE_WRONG = 0.5
 """We take an estimate of the hemlock, or of the beetles' speed, to be as likely misleading as not."""
+_PRICE_WRONG = 0.25
 _RATE_WRONG = 0.1
 """The death rate changes how much is at stake, but seldom what to do."""
 
@@ -28,12 +32,14 @@ def doubts(plan: Plan) -> list[str]:
 
 
 def _about_beetles(plan: Plan) -> list[Doubt]:
-    jobs = tasks(plan, "Release")
+    jobs = work_plan(plan).of("release")
     if not jobs:
         return []
     spent, failing = sum(job.dollars for job in jobs), 1 - colonies(plan) / len(jobs)
     stake = spent or len(jobs)
     luck = {(job.preserve, job.year): job.chance or 0 for job in sorted(jobs, key=lambda job: job.chance or 0)}
+    none = f", and the chance that none takes hold is {percent(math.prod(1 - chance for chance in luck.values()))}"
+    is_optimistic = did_worse_in_the_field(plan)
     found = [
         (
             stake,
@@ -42,9 +48,8 @@ def _about_beetles(plan: Plan) -> list[Doubt]:
         ),
         (
             stake * failing,
-            f"{percent(failing).capitalize()} of the releases are expected to fail. Those of one preserve and year "
-            f"tend to fail together, and the chance that none takes hold is "
-            f"{percent(math.prod(1 - chance for chance in luck.values()))}.",
+            f"{percent(failing).capitalize()} of the releases are expected to fail{', and it may be all' * is_optimistic}. "
+            f"Those of one preserve and year tend to fail together{none * (not is_optimistic)}.",
         ),
     ]
     (own, _), *faster = territory_of(plan.scenario).description.cases.items()
@@ -63,25 +68,28 @@ def _about_beetles(plan: Plan) -> list[Doubt]:
 
 
 def _about_treatment(plan: Plan) -> list[Doubt]:
-    trees = tree_outlook(plan)
-    if not trees.treatment.treatments:
+    spent = sum(job.dollars for job in work_plan(plan).of("treat"))
+    if not spent:
         return []
-    lapsing = 1 - trees.kept_by_treatment / trees.kept_up if trees.kept_up > 0 else 0
     return [
         (
-            trees.treatment.dollars * lapsing,
-            f"Treatment must be repeated every {plan.scenario.terms.years} years. If it stops with this plan, "
-            f"it keeps about {about(trees.kept_by_treatment)} trees alive to {plan.scenario.time.end}, against "
-            f"{about(trees.kept_up)} if it goes on. Get a quote, too: injection by a firm can cost $200 a tree.",
-        )
+            spent * _PRICE_WRONG,
+            f"Treatment may cost more than {dollars(plan.scenario.terms.dollars_per_tree)} a tree: injection by a firm "
+            "can cost $200. Get a quote.",
+        ),
+        (
+            spent * _RATE_WRONG,
+            "Some treated trees will die all the same. Treatment is known to remove nearly all of the pest, and we "
+            "count no deaths while it lasts, but we found no study of how many treated trees survive.",
+        ),
     ]
 
 
 def _about_the_land(plan: Plan) -> list[Doubt]:
-    land, trees, table = land_of(plan.scenario), tree_outlook(plan), money(plan)
+    land, table = land_of(plan.scenario), money(plan)
     names = land.preserves["name"]
     by_name = dict.fromkeys(names, 0.0)
-    for job in tasks(plan):
+    for job in work_plan(plan).of("treat", "release"):
         by_name[job.preserve] += job.dollars
     spent = np.array([*by_name.values()])
     stake = max(table["budget"].sum(), spent.sum(), 1)
@@ -89,8 +97,8 @@ def _about_the_land(plan: Plan) -> list[Doubt]:
     found = [
         (
             stake * _RATE_WRONG,
-            f"Trees die at about half to twice our rate, from site to site. That would leave {trees.range_words} in "
-            f"{plan.scenario.time.end}. The faster they die, the more treatment is worth.",
+            f"Trees die at {SITE_FACTOR_WORDS} our rate, from site to site. The faster they die, the more it is worth "
+            "to keep treatment up.",
         )
     ]
     if (dead := mostly_dead(plan.scenario)).any():

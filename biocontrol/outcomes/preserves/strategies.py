@@ -5,19 +5,19 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from biocontrol.outcomes.figures import outcome
-from biocontrol.outcomes.preserves.advice import protected_until
-from biocontrol.outcomes.preserves.money import cost
+from biocontrol.outcomes.preserves.promise import promise
 from biocontrol.outcomes.preserves.trees import about, tree_outlook
-from biocontrol.outcomes.preserves.work import tasks
+from biocontrol.outcomes.preserves.work import span
 from biocontrol.planning.plans import Plan
-from biocontrol.planning.strategies import STRATEGIES
 from biocontrol.scenarios.treatment import Strategy
-from biocontrol.words import dollars
+from biocontrol.stewardship.strategies import STRATEGIES
+from biocontrol.stewardship.work_plan import work_plan
+from biocontrol.words import counted, dollars
 
 WHAT_EACH_IS_FOR = (
-    "Treatment surely keeps chosen groves, for as long as it is paid for. Beetles might help the whole forest, but "
-    "nobody has measured that."
+    "Treatment protects chosen trees, for as long as it is paid for. Beetles might help the whole forest, but nobody "
+    "has measured that. The recommended plan is a rule of prudence, not an optimum: trees that are due, then groves, "
+    "then a few beetles, then more treatment."
 )
 NOT_POSSIBLE = "It cannot pay for the required releases."
 
@@ -51,14 +51,22 @@ class Option:
 
 
 def options(plan: Plan, others: Mapping[Strategy, Plan | None]) -> list[Option]:
-    """Return the four strategies, followed by the plan if it is none of them."""
+    """Return the strategies that differ, followed by the plan if it is none of them. With no choice, return none."""
 
-    def is_the_plan(one: Plan | None) -> bool:
-        return one is not None and (one.scenario, one.releases) == (plan.scenario, plan.releases)
+    def work_of(one: Plan) -> frozenset[tuple[object, ...]]:
+        jobs = work_plan(one).of("treat", "release")
+        return frozenset((job.do, job.year, job.lon, job.lat, job.amount) for job in jobs)
 
-    plans: dict[Strategy | None, Plan | None] = dict([*others.items()])
-    if others and not any(map(is_the_plan, others.values())):
+    own, plans = plan.scenario.terms.strategy, dict[Strategy | None, Plan | None]()
+    for strategy in sorted(others, key=lambda strategy: strategy not in (own, "nothing")):
+        one = others[strategy]
+        if one is None or all(work_of(one) != work_of(other) for other in plans.values() if other):
+            plans[strategy] = one
+    plans = {strategy: plans[strategy] for strategy in others if strategy in plans}
+    if others and all(work_of(plan) != work_of(one) for one in plans.values() if one):
         plans[None] = plan
+    if len(plans) < 2:
+        return []
     figures = {strategy: _figures(one) if one else [] for strategy, one in plans.items()}
     largest = [
         max(figure.size or 0 for figure in alike) or 1 for alike in zip(*filter(None, figures.values()), strict=True)
@@ -67,7 +75,7 @@ def options(plan: Plan, others: Mapping[Strategy, Plan | None]) -> list[Option]:
         Option(
             strategy,
             STRATEGIES[strategy] if strategy else "This plan",
-            is_the_plan(one),
+            one is not None and work_of(one) == work_of(plan),
             tuple(
                 replace(figure, size=figure.size and figure.size / most)
                 for figure, most in zip(figures[strategy], largest, strict=False)
@@ -79,26 +87,32 @@ def options(plan: Plan, others: Mapping[Strategy, Plan | None]) -> list[Option]:
 
 def _figures(plan: Plan) -> list[Figure]:
     """Return a plan's figures, with the raw numbers in `size`, not yet scaled to 0..1."""
-    trees, found, end, treated = tree_outlook(plan), outcome(plan), plan.scenario.time.end, tasks(plan, "Treat")
-    alive, may_add, acres = about(trees.figures["without"]), trees.figures["beetles_may_add"], found.figures["with"]
+    trees, kept, time, cost = tree_outlook(plan).figures, promise(plan), plan.scenario.time, work_plan(plan).dollars
+    upkeep, releases = f"for {dollars(kept.upkeep)} a year", f"by {counted(len(plan.releases), 'release')}"
+    may_add = trees["beetles_may_add"]
     return [
-        Figure("Cost", dollars(cost(plan)), "cost", cost(plan)),
-        Figure(
-            "Trees protected",
-            f"{trees.treatment.trees:,}",
-            "evidence",
-            trees.treatment.trees,
-            f"to {protected_until(treated)}" if treated else "",
-        ),
-        Figure(
-            f"Trees alive in {end}",
-            f"{alive} + {about(trees.kept_by_treatment)}" if treated else alive,
-            "evidence",
-            remark=f"+ {about(trees.kept_up)} if kept up" if treated else "",
-        ),
-        Figure("Trees that beetles may add (assumed)", about(may_add), "assumed", may_add),
-        Figure(f"{found.measure.unit.capitalize()} with beetles in {end}", found.number(acres), "assumed", acres),
+        Figure("Hemlocks kept alive", f"{kept.trees:,}", "evidence", kept.trees, upkeep * bool(kept.trees)),
+        Figure("Trees that beetles may add (assumed)", about(may_add), "assumed", may_add, releases * bool(plan.releases)),
+        Figure(f"Cost in {span(time.releases)}", dollars(cost), "cost", cost),
     ]
+
+
+def gain_words(old: Plan, new: Plan) -> str:
+    """Say in one line how a new plan's figures differ from an old one's."""
+
+    def signed(more: float, text: str) -> str:
+        return f"{'−' if round(more) < 0 else '+'}{text}"
+
+    trees, releases = promise(new).trees - promise(old).trees, len(new.releases) - len(old.releases)
+    may_add = tree_outlook(new).figures["beetles_may_add"] - tree_outlook(old).figures["beetles_may_add"]
+    cost = work_plan(new).dollars - work_plan(old).dollars
+    words = [
+        signed(trees, f"{counted(abs(trees), 'hemlock')} kept alive"),
+        signed(releases, counted(abs(releases), "release")) * bool(releases),
+        signed(may_add, f"{about(abs(may_add))} that beetles may add") * bool(old.releases or new.releases),
+        signed(cost, dollars(abs(cost))),
+    ]
+    return ", ".join(filter(None, words)) + "."
 
 
 def option_table(compared: list[Option]) -> pd.DataFrame:
@@ -106,7 +120,7 @@ def option_table(compared: list[Option]) -> pd.DataFrame:
         {"Strategy": one.name + " (this plan)" * bool(one.is_the_plan and one.strategy)}
         | (
             {figure.label: figure.text + f" ({figure.remark})" * bool(figure.remark) for figure in one.figures}
-            or {"Cost": NOT_POSSIBLE}
+            or {"Hemlocks kept alive": NOT_POSSIBLE}
         )
         for one in compared
     ]

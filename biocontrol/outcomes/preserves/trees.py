@@ -6,20 +6,22 @@ import numpy as np
 import pandas as pd
 
 from biocontrol.cascade.network import NEVER
+from biocontrol.cascade.protection import Releases
 from biocontrol.ecology.trees import SITE_FACTORS, TREES_PER_ACRE
 from biocontrol.outcomes.figures import rounded
 from biocontrol.planning.occupancy import histories
 from biocontrol.planning.plans import Plan
 from biocontrol.planning.study import Study
-from biocontrol.planning.treatment import TreatmentPlan, plan_treatment
-from biocontrol.planning.trees import census_of
 from biocontrol.progress import silent
 from biocontrol.scenarios.scenario import Scenario
 from biocontrol.scenarios.sections import Release
+from biocontrol.stewardship.cohorts import TreatedTrees
+from biocontrol.stewardship.trees import census_of
+from biocontrol.stewardship.work_plan import work_plan
 from biocontrol.storage import Memo
 from biocontrol.territories import land_of
 
-_MOST = 0.5
+_HALF = 0.5
 _outlooks: Memo["TreeOutlook"] = Memo(24)
 
 
@@ -32,21 +34,25 @@ def about(trees: float) -> str:
 class TreeOutlook:
     """The number of trees alive in each stand and year, without a plan and with it.
 
-    The arrays are float[stands, years], from the plan's first year on.
-    `without` and `with_plan` hold the trees alive, with beetles of no effect.
-    `range_without` and `range_with_plan` hold both as float[2, stands, years], at twice and at half the death rate.
-    `beetles_may_add` holds the further trees that beetles save at the assumed effect.
-    `kept_up` is the number of trees that treatment would keep alive to the last year if it were repeated until then.
+    The arrays are float[stands, years], from the plan's first year on. In all but the last, beetles have no effect.
+
+    Attributes:
+        never_treated: These would be alive had no tree ever been treated.
+        without: These are alive with the treatments on record, and no more.
+        with_plan: These are alive with the plan's treatments too.
+        kept_up: These are alive if every treated tree is treated again whenever it is due.
+        range_without, range_with_plan: These hold the same as float[2, stands, years], where trees die fast and slowly.
+        beetles_may_add: The plan's beetles, with those of its closed years, save these at the assumed effect.
     """
 
     years: np.ndarray
-    treatment: TreatmentPlan
+    never_treated: np.ndarray
     without: np.ndarray
     with_plan: np.ndarray
-    beetles_may_add: np.ndarray
+    kept_up: np.ndarray
     range_without: np.ndarray
     range_with_plan: np.ndarray
-    kept_up: float
+    beetles_may_add: np.ndarray
 
     @property
     def figures(self) -> dict[str, float]:
@@ -54,12 +60,14 @@ class TreeOutlook:
             "today": float(self.without[:, 0].sum()),
             "without": float(self.without[:, -1].sum()),
             "with": float(self.with_plan[:, -1].sum()),
+            "kept_up": float(self.kept_up[:, -1].sum()),
             "beetles_may_add": float(self.beetles_may_add[:, -1].sum()),
         }
 
     @property
-    def kept_by_treatment(self) -> float:
-        return self.figures["with"] - self.figures["without"]
+    def kept_so_far(self) -> float:
+        """Return the further trees that are alive in the last year for the treatments on record."""
+        return float((self.without - self.never_treated)[:, -1].sum())
 
     @property
     def range_words(self) -> str:
@@ -68,51 +76,60 @@ class TreeOutlook:
 
 
 def tree_outlook(plan: Plan) -> TreeOutlook:
-    return _outlooks.get((plan.scenario, plan.releases), lambda: _outlook(plan.scenario, plan.releases))
+    return _outlooks.get((plan.scenario, plan.releases), lambda: _outlook(plan))
 
 
-def _outlook(scenario: Scenario, releases: tuple[Release, ...]) -> TreeOutlook:
-    census, treatment, effect = census_of(scenario), plan_treatment(scenario, releases), scenario.trees.beetle_effect
-    without = census.alive(treatment.before)
-
-    def saved_by(made: tuple[Release, ...]) -> np.ndarray:
-        steps = histories(Study(scenario), made, True, silent)[1]
-        years = np.where(steps == NEVER, np.int16(9999), steps + np.int16(scenario.time.start))
-        return census.saved_by_beetles(years, treatment.after, effect)
-
-    return TreeOutlook(
-        census.years,
-        treatment,
-        without,
-        census.alive(treatment.after),
-        (saved_by(releases) - saved_by(())).clip(0) if releases and effect else np.zeros_like(without),
-        np.array([census.alive(treatment.before, factor) for factor in SITE_FACTORS[::-1]]),
-        np.array([census.alive(treatment.after, factor) for factor in SITE_FACTORS[::-1]]),
-        float((census.alive(treatment.kept_up) - without)[:, -1].sum()),
+def _outlook(plan: Plan) -> TreeOutlook:
+    scenario, census, treated = plan.scenario, census_of(plan.scenario), work_plan(plan).treatments.trees
+    before, after, today = [*TreatedTrees(census)], [*treated], census.land.today
+    arrays = (
+        census.alive(()),
+        census.alive(before),
+        census.alive(after),
+        census.alive(treated.kept_up(today, scenario.time.end)),
+        np.array([census.alive(before, factor) for factor in SITE_FACTORS[::-1]]),
+        np.array([census.alive(after, factor) for factor in SITE_FACTORS[::-1]]),
+        _saved_by_beetles(plan),
     )
+    return TreeOutlook(*(array[..., census.step(today) :] for array in (census.years, *arrays)))
+
+
+def _saved_by_beetles(plan: Plan) -> np.ndarray:
+    scenario, census, cohorts = plan.scenario, census_of(plan.scenario), [*work_plan(plan).treatments.trees]
+    made, effect = census.land.given.past_releases, scenario.trees.beetle_effect
+
+    def saved_by(study: Study, releases: tuple[Release, ...]) -> np.ndarray:
+        steps = histories(study, releases, True, silent)[1]
+        years = np.where(steps == NEVER, np.int16(9999), steps + np.int16(scenario.time.start))
+        return census.saved_by_beetles(years, cohorts, effect)
+
+    if not effect or not (plan.releases or any(one.job for one in made)):
+        return np.zeros((len(census.since), len(census.years)))
+    study, ours = Study(scenario), census.land.past_releases.dropna(subset="job")
+    with_plan = saved_by(study, plan.releases)
+    # The study keeps its futures, and loses only the releases that the plan made in its closed years.
+    own = Releases(ours["cell"].to_numpy(), ours["year"].to_numpy() - scenario.time.start)
+    study.earlier = study.earlier[np.delete(np.arange(len(study.earlier)), study.earlier.find(own))]
+    return (with_plan - saved_by(study, ())).clip(0)
 
 
 def alive_today(scenario: Scenario) -> np.ndarray:
-    """Return the share of the hemlock that is still alive, as float[preserves]. Counted trees are all alive."""
-    land, today = land_of(scenario), census_of(scenario).today
-    once = np.where(land.stands["trees"].isna(), TREES_PER_ACRE * land.stands["hemlock_acres"], today)
-    return np.divide(
-        land.by_preserve(today),
-        land.by_preserve(once),
-        out=np.ones(len(land.preserves)),
-        where=land.by_preserve(once) > 0,
-    )
+    """Return the share of the hemlock that is still alive, as float[preserves]. Counted trees were all alive."""
+    land, census = land_of(scenario), census_of(scenario)
+    today = land.by_preserve(census.alive([*TreatedTrees(census)])[:, census.step(land.today)])
+    once = land.by_preserve(land.stands["trees"].fillna(TREES_PER_ACRE * land.stands["hemlock_acres"]).to_numpy())
+    return np.divide(today, once, out=np.ones(len(once)), where=once > 0)
 
 
 def mostly_dead(scenario: Scenario) -> np.ndarray:
     """Return which preserves have less than half of their hemlock alive today, as bool[preserves]."""
-    return alive_today(scenario) < _MOST
+    return alive_today(scenario) < _HALF
 
 
 def tree_figures(plan: Plan) -> pd.DataFrame:
     """Return a row for each preserve with its trees today and in the last year, and whether they were counted.
 
-    The columns that end in low and high are for twice and for half the death rate.
+    The columns that end in low and high are for trees that die fast and slowly.
     """
     land, found = land_of(plan.scenario), tree_outlook(plan)
     low, high = found.range_without[:, :, -1]
@@ -125,19 +142,17 @@ def tree_figures(plan: Plan) -> pd.DataFrame:
         "with": found.with_plan[:, -1],
         "with_low": with_low,
         "with_high": with_high,
+        "kept_up": found.kept_up[:, -1],
         "beetles_may_add": found.beetles_may_add[:, -1],
     }
-    counted = land.by_preserve(land.stands["trees"].isna().to_numpy(float)) == 0
+    is_estimate = land.stands["trees"].isna() & (land.stands["hemlock_acres"] > 0)
+    counted = land.by_preserve(is_estimate.to_numpy(float)) == 0
     return pd.DataFrame({name: land.by_preserve(values) for name, values in columns.items()}).assign(counted=counted)
 
 
-def _gain_words(expected: float, *at_other_rates: float) -> str:
-    """Write the trees that treatment adds, with their range.
-
-    The expected gain can be the largest: where trees die fast, most of them die after their protection has ended.
-    """
+def _with_range(expected: float, *at_other_rates: float) -> str:
     low, high = about(min(expected, *at_other_rates)), about(max(expected, *at_other_rates))
-    return f"+{about(expected)}" + (f" ({low} to {high})" if low != high else "")
+    return about(expected) + (f" ({low} to {high})" if low != high else "")
 
 
 def tree_table(plan: Plan) -> pd.DataFrame:
@@ -149,20 +164,18 @@ def tree_table(plan: Plan) -> pd.DataFrame:
             pd.concat([table, table.sum().to_frame().T.assign(counted=table["counted"].all())]),
             [*names, "In all"],
         )
-    rows = [
-        (
-            name,
-            f"{row['today']:,.0f} (your count)" if row["counted"] and row["today"] else about(row["today"]),
-            f"{about(row['without'])} ({about(row['low'])} to {about(row['high'])})",
-            _gain_words(row["with"] - row["without"], row["with_low"] - row["low"], row["with_high"] - row["high"]),
-            f"+{about(row['beetles_may_add'])}",
-        )
-        for name, row in zip(names, table.to_dict("records"), strict=True)
-    ]
-    titles = (
-        "Hemlocks today",
-        f"In {end} without the plan (range)",
-        "With its treatment (range)",
-        "Beetles may add (assumed)",
-    )
-    return pd.DataFrame(rows, columns=["Preserve", *titles])
+    shown = {
+        "Preserve": names,
+        "Hemlocks today": [
+            f"{trees:,.0f} (from your count)" if counted and trees else about(trees)
+            for trees, counted in zip(table["today"], table["counted"], strict=True)
+        ],
+        f"In {end}, with no more work (range)": [*map(_with_range, table["without"], table["low"], table["high"])],
+    }
+    if work_plan(plan).of("treat"):
+        shown["With this plan, if it then stops"] = [*map(_with_range, table["with"], table["with_low"], table["with_high"])]
+    if (table["kept_up"] > table["with"]).any():
+        shown["If treatment is kept up"] = [*map(about, table["kept_up"])]
+    if table["beetles_may_add"].any():
+        shown["Beetles may add (assumed)"] = [*map(about, table["beetles_may_add"])]
+    return pd.DataFrame(shown)

@@ -20,10 +20,10 @@ _LAND: dict[str, tuple[float, float, float, dict[str, object]]] = {
 }
 _STANDS: dict[str, tuple[str, float, float, float, dict[str, object]]] = {
     "The Ravine": ("Mill Brook", 0.002, 0.001, 140, {}),
-    "Old Grove": ("Mill Brook", -0.0055, -0.002, 35, {"priority": 2}),
+    "Old Grove": ("Mill Brook", -0.0055, -0.002, 35, {"priority": 2, "trees": 260, "values": ["old growth"]}),
     "South Bank": ("Mill Brook", 0.0005, -0.0048, 25, {}),
     "The Gorge": ("Cold Spring Gorge", -0.001, 0, 150, {}),
-    "Falls Trail": ("Cold Spring Gorge", 0.0045, 0.002, 20, {"priority": 2}),
+    "Falls Trail": ("Cold Spring Gorge", 0.0045, 0.002, 20, {"priority": 2, "trees": 150, "values": ["stream", "trail"]}),
     "The Hollow": ("Hemlock Hollow", 0, 0, 200, {}),
     "Fern Slope": ("Fern Ravine", 0.001, 0, 70, {"treated": 2024, "treated_trees": 60}),
     "The Glen": ("Little Glen", 0.0005, 0, 35, {}),

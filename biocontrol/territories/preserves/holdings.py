@@ -20,7 +20,7 @@ def outlines(land: tuple[Preserve, ...]) -> Outlines:
 
 @lru_cache(maxsize=8)
 def holdings(land: tuple[Preserve, ...]) -> pd.DataFrame:
-    """Return a row for each preserve: its name, position, size, hemlock and priority, and which are estimates.
+    """Return a row for each preserve: its name, position, size and hemlock, and which are estimates.
 
     `kept` is the share of its land that is under no smaller preserve. `nearest` is the number of the grid's nearest
     patch, and `patch` the same, or -1 if that is far away. The table is shared: do not change it.
@@ -49,7 +49,6 @@ def holdings(land: tuple[Preserve, ...]) -> pd.DataFrame:
             "kept": kept,
             "hemlock_acres": np.where(np.isnan(given), share * drawn.acres, np.minimum(given, drawn.acres)),
             "estimated": np.isnan(given),
-            "priority": [1.0 if preserve.priority is None else preserve.priority for preserve in land],
             "patch": patch,
             "nearest": nearest,
             "state": landscape.patches["state"].to_numpy()[nearest],

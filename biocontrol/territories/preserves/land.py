@@ -4,13 +4,15 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from biocontrol import landscape as grid
 from biocontrol.ecology import trees
 from biocontrol.ecology.climate import warming_c
 from biocontrol.ecology.species import SPECIES, holding_chance
-from biocontrol.ecology.stands import SURVEY_HOLDS_YEARS, arrival_hazard
-from biocontrol.scenarios.record import PastRelease, PastTreatment, Survey
+from biocontrol.ecology.stands import NONE_FOUND_M, SURVEY_HOLDS_YEARS, arrival_hazard
+from biocontrol.landscape.grid import great_circle_km
+from biocontrol.scenarios.record import Count, PastRelease, PastTreatment, Survey
 from biocontrol.scenarios.scenario import Scenario
 from biocontrol.storage import Memo
 from biocontrol.territories.forest import earliest
@@ -18,18 +20,24 @@ from biocontrol.territories.preserves import evidence, holdings, pest, records, 
 from biocontrol.territories.preserves.cells import Cells, cell_size_m, cells_of
 
 _infestations: Memo[tuple[pest.Infestation, pest.Infestation]] = Memo(4)
+_DATES = ("trees_year", "health_year")
+_IN_THE_STAND_M = 50
+"""A survey this close to a stand was made in it."""
 
 
 class Land:
     """What is known or estimated of the user's preserves, the stands in them, and the cells in those.
 
-    It is never changed, and each part is worked out when it is first needed. `today` is the plan's first year.
+    It is never changed, and each part is worked out when it is first needed. `today` is the plan's first year,
+    and `origin` is the year in which the work began: the first closed year, or else today. Whatever is estimated is
+    estimated for the origin, so that closing a year changes no figure.
     """
 
     def __init__(self, scenario: Scenario) -> None:
         assert scenario.preserves
         self.scenario, self.given = scenario, scenario.preserves
         self.years, self.today = scenario.time.years, min(scenario.time.releases)
+        self.origin = min([self.today, *(closed.year for closed in self.given.history)])
 
     @cached_property
     def stand_shapes(self) -> stands.Stands:
@@ -43,7 +51,16 @@ class Land:
 
     @cached_property
     def stands(self) -> pd.DataFrame:
-        return stands.stand_table(self.given, self.stand_shapes, holdings.holdings(self.given.land))
+        """Return a row for each stand, with its latest count and health. A year after today counts as today."""
+        table = stands.stand_table(self.given, self.stand_shapes, holdings.holdings(self.given.land))
+        placed = zip(self.counts["cell"], self.given.counts, strict=True) if self.given.counts else ()
+        counts = [(int(self.cells.stand[cell]), count) for cell, count in placed if cell >= 0]
+        table = stands.with_counts(table, counts, self.origin)
+        return table.assign(**{key: table[key].clip(upper=self.today).astype(int) for key in _DATES})
+
+    @cached_property
+    def stand_names(self) -> list[str]:
+        return self.stands["name"].tolist()
 
     @cached_property
     def preserves(self) -> pd.DataFrame:
@@ -60,6 +77,10 @@ class Land:
         sums = np.zeros((len(self.given.land), *of_stands.shape[1:]))
         np.add.at(sums, self.stand_shapes.preserve, of_stands)
         return sums
+
+    def place_of(self, stand: int) -> str:
+        """Return the name of a stand after that of its preserve, or the preserve's alone if it stands in for its stands."""
+        return ": ".join(filter(None, [self.given.land[self.stand_shapes.preserve[stand]].name, self.stand_names[stand]]))
 
     def names(self, marked: np.ndarray | pd.Series) -> list[str]:
         """Return the names of the preserves for which `marked`, a bool[preserves], is true."""
@@ -85,14 +106,25 @@ class Land:
         return records.placed(self.given.past_treatments, PastTreatment, self.stand_shapes.outlines, self.cells)
 
     @cached_property
+    def counts(self) -> pd.DataFrame:
+        return records.placed(self.given.counts, Count, self.stand_shapes.outlines, self.cells)
+
+    @cached_property
+    def release_states(self) -> list[bool | None]:
+        """Return for each past release True if it is established, False if it failed, and None if it is unchecked."""
+        return records.release_states(self.given.past_releases, self.given.checks)
+
+    @cached_property
     def finds(self) -> pd.DataFrame:
         """Return a row for every sighting of the pest, on the land or off it.
 
-        A past release counts as a sighting, because beetles are released only on the pest.
+        A past release counts as a sighting, because beetles are released only on the pest. One that a work plan put
+        there counts only once its beetles are found, since the plan chose that point and nobody's eyes did.
         """
-        columns = ["lon", "lat", "year", "preserve", "cell"]
+        columns = ["lon", "lat", "year", "preserve", "cell", "on_hemlock"]
         found = self.surveys[self.surveys["found"].astype(bool)]
-        return pd.concat([found[columns], self.past_releases[columns]]).astype({"lon": float, "lat": float})
+        seen = self.past_releases["job"].isna() | np.array(self.release_states, bool)
+        return pd.concat([found[columns], self.past_releases.loc[seen, columns]]).astype({"lon": float, "lat": float})
 
     @cached_property
     def absences(self) -> pd.DataFrame:
@@ -116,20 +148,21 @@ class Land:
         rows = self.past_releases[["cell", "year", "on_hemlock"]].itertuples(index=False)
         return [
             (int(cell), int(year))
-            for release, (cell, year, on_hemlock) in zip(self.given.past_releases, rows, strict=True)
-            if on_hemlock and year <= self.years[-1] and release.established in states
+            for state, (cell, year, on_hemlock) in zip(self.release_states, rows, strict=True)
+            if on_hemlock and year <= self.years[-1] and state in states
         ]
 
     @cached_property
-    def treatments(self) -> list[tuple[int, int, float | None]]:
-        """Return the stand, year and trees (None if uncounted) of each past treatment, the earliest first."""
-        stated = stands.stated_treatments(self.given, self.stand_shapes, self.stands["hemlock_acres"].to_numpy())
-        placed = zip(self.given.past_treatments, self.past_treatments["cell"], strict=True)
-        points = [(int(self.cells.stand[cell]), one.year, one.trees) for one, cell in placed if cell >= 0]
-        # A year in the row of a preserve or a stand only repeats a record of that year that has its own point.
-        recorded = {(self.stand_shapes.preserve[stand], year) for stand, year, _ in points}
-        stated = [one for one in stated if (self.stand_shapes.preserve[one[0]], one[1]) not in recorded]
-        return sorted([*stated, *points], key=lambda treatment: treatment[1])
+    def treatments(self) -> list[stands.TreatedStand]:
+        """Return the past treatments on the hemlock, the earliest first."""
+        recorded = [
+            stands.TreatedStand(int(self.cells.stand[cell]), one.year, one.trees, (one.lon, one.lat), bool(one.job))
+            for one, cell in zip(self.given.past_treatments, self.past_treatments["cell"], strict=True)
+            if cell >= 0
+        ]
+        hemlock = self.stands["hemlock_acres"].to_numpy()
+        stated = stands.stated_treatments(self.given, self.stand_shapes, hemlock, recorded)
+        return sorted([*stated, *recorded], key=lambda treatment: treatment.year)
 
     # The pest.
 
@@ -156,7 +189,7 @@ class Land:
                 self.absences
             ) else found, found
 
-        seen = given.surveys, given.past_releases, given.arrival_chance
+        seen = given.surveys, tuple(self.finds[["lon", "lat", "year"]].itertuples(index=False)), given.arrival_chance
         return _infestations.get((self.cells, self.years, settings.model_dump_json(), seen), make)
 
     @property
@@ -182,13 +215,35 @@ class Land:
         missed = self.last_absence >= self.today - 1 - SURVEY_HOLDS_YEARS
         return (self.first_find <= year) | ((self.pest_chance >= self.given.least_pest_chance) & ~missed)
 
+    @cached_property
+    def recent_absences(self) -> pd.DataFrame:
+        """Return the recent surveys that found none and that no find contradicts, with the `stand` of each.
+
+        In a known stand, any find in that stand contradicts it. Elsewhere only a find close by does.
+        """
+        rows, cells = self.absences, self.cells
+        rows = rows[(rows["year"] >= self.today - 1 - SURVEY_HOLDS_YEARS) & (rows["metres"] <= _IN_THE_STAND_M)]
+        finds, stand = self.finds[self.finds["on_hemlock"].astype(bool)], cells.stand[rows["cell"]]
+        km = great_circle_km(*rows[["lon", "lat"]].to_numpy(float).T[:, :, None], *finds[["lon", "lat"]].to_numpy().T)
+        in_stand, close_by = np.isin(stand, cells.stand[finds["cell"]]), (1000 * km <= NONE_FOUND_M).any(axis=1)
+        return rows.assign(stand=stand)[~np.where(cells.known[rows["cell"]], in_stand, close_by)]
+
+    @cached_property
+    def none_found(self) -> np.ndarray:
+        """Return which cells the `recent_absences` close, as bool[n]: a known stand whole, or else the land nearby."""
+        rows, cells = self.recent_absences, self.cells
+        closed = cells.known & np.isin(cells.stand, rows["stand"])
+        for east, north in shapely.get_coordinates(self.stand_shapes.outlines.plane.points(rows["lon"], rows["lat"])):
+            closed |= ~cells.known & (np.hypot(cells.xy[:, 0] - east, cells.xy[:, 1] - north) < NONE_FOUND_M)
+        return closed
+
     # The climate.
 
     @property
     def follows_climate(self) -> bool:
         """Say whether the chance of taking hold comes from the climate, and not from a figure that the user gave."""
         beetle = self.scenario.predator
-        return beetle.takes_hold == SPECIES[beetle.species].takes_hold
+        return beetle.takes_hold == beetle.about.takes_hold
 
     @cached_property
     def _warming(self) -> np.ndarray:
@@ -229,11 +284,11 @@ class Land:
         if (own := self.scenario.trees.death_rate) is not None:
             return np.full(len(self.stands), own)
         winters = grid.load().patches["winter_c"].to_numpy()[self.preserves["nearest"]]
-        return trees.death_rate(winters)[self.stand_shapes.preserve]
+        return trees.death_rate(winters, self.preserves["state"].to_numpy())[self.stand_shapes.preserve]
 
     @cached_property
     def stated_alive(self) -> np.ndarray:
-        """Return the share of each stand that is alive today by its stated health, or NaN, as float[stands]."""
+        """Return the share of each stand that was alive by its stated health, or NaN, as float[stands]."""
         return np.array([trees.ALIVE.get(health, np.nan) for health in self.stands["health"]], float)
 
     @cached_property
@@ -244,21 +299,25 @@ class Land:
         to where the pest was not found.
         """
         alive = self.infestation_by_finds.alive(self.death_rate[self.cells.stand])
-        stated, today = self.stated_alive[self.cells.stand], alive[self.years.index(self.today)]
-        return np.where(np.isnan(stated), alive, stated * np.minimum(alive / np.maximum(today, 1e-12), 1))
+        steps = (self.stands["health_year"].to_numpy() - self.years[0]).clip(0)[self.cells.stand]
+        stated, then = self.stated_alive[self.cells.stand], alive[steps, np.arange(len(steps))]
+        return np.where(np.isnan(stated), alive, stated * np.minimum(alive / np.maximum(then, 1e-12), 1))
 
     @cached_property
     def untreated(self) -> np.ndarray:
-        """Return the share of trees that no recent treatment keeps from feeding beetles, as float[steps, stands]."""
+        """Return the share of trees that no recent treatment keeps from feeding beetles, as float[steps, stands].
+
+        The treatments of a work plan are left out, done or not. Releases keep clear of their areas instead.
+        """
         treated, years = np.zeros((len(self.years), len(self.stands))), np.array(self.years)
-        if not self.treatments:
+        if not (treatments := [one for one in self.treatments if not one.from_a_job]):
             return 1 - treated
-        alive = self.alive_for_beetles[self.years.index(self.today)] * self.cells.share
+        alive = self.alive_for_beetles[max(self.origin - self.years[0], 0)] * self.cells.share
         guess = (
             trees.TREES_PER_ACRE * self.stands["hemlock_acres"] * np.bincount(self.cells.stand, alive, len(self.stands))
         )
         living = self.stands["trees"].fillna(guess).clip(1).to_numpy()
-        for stand, year, count in self.treatments:
+        for stand, year, count, *_ in treatments:
             lasting = (years >= year) & (years < year + trees.YEARS_WITHOUT_BEETLES)
             treated[lasting, stand] += 1 if count is None else count / living[stand]
         return (1 - treated).clip(0)

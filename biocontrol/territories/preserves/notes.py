@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from biocontrol import landscape as grid
-from biocontrol.ecology.climate import PRESENT
+from biocontrol import clock
 from biocontrol.scenarios.stand_land import ASSUMED_STAND_ACRES
 from biocontrol.territories.preserves.land import Land
 from biocontrol.territories.preserves.outlines import ASSUMED_ACRES
-from biocontrol.territories.preserves.records import REACH_M
+from biocontrol.territories.preserves.records import REACH_M, checked_release
 from biocontrol.territories.preserves.stands import COVERED, stand_names
 from biocontrol.territories.preserves.wording import MADE_UP
 from biocontrol.words import listing
@@ -95,11 +95,16 @@ def _on_records(land: Land) -> list[str]:
         ),
         (releases[~releases["on_hemlock"]], f"Past releases {far} your hemlock", "Their beetles are not counted."),
         (treatments[treatments["cell"] < 0], f"Past treatments {far} your hemlock", "They are not counted."),
+        (land.counts[land.counts["cell"] < 0], f"Counts {far} your hemlock", "They are not used."),
     ):
         if points := [f"“{row.lat:.4f}, {row.lon:.4f} ({row.year})”" for row in strays.itertuples()]:
             found.append(f"{what}: {listing(points)}. {fate}")
+    made = [(one.lon, one.lat, one.year) for one in land.given.past_releases]
+    if lone := [one for one in land.given.checks if checked_release(one.lon, one.lat, one.year, made) is None]:
+        points = [f"“{one.lat:.4f}, {one.lon:.4f} ({one.year})”" for one in lone]
+        found.append(f"Checks at no earlier release: {listing(points)}. They are not used until you add the release.")
     years = np.concatenate([surveys["year"], releases["year"], treatments["year"]])
-    if late := np.count_nonzero(years > max(PRESENT, *land.scenario.time.releases)):
+    if late := np.count_nonzero(years > max(clock.today().year, *land.scenario.time.releases)):
         found.append(
             f"{late:,} of your surveys, releases and treatments are dated after the plan's last year. Check them."
         )

@@ -27,7 +27,7 @@ def point_id(lon: float, lat: float) -> str:
     return f"{abs(lat):.5f}{'N' if lat >= 0 else 'S'} {abs(lon):.5f}{'E' if lon >= 0 else 'W'}"
 
 
-def _point(patch: str) -> tuple[float, float]:
+def point_of(patch: str) -> tuple[float, float]:
     """Return the longitude and latitude of an id, or a point far from any land if it is no id."""
     found = _ID.fullmatch(patch)
     if not found or float(found[1]) > 90 or float(found[3]) > 180:
@@ -70,6 +70,6 @@ class PreservePatches(OnPreserves, Patches):
     def find(self, ids: Sequence[str]) -> np.ndarray:
         found = super().find(ids)
         if len(others := np.flatnonzero(found < 0)):
-            lon, lat = np.transpose([_point(ids[other]) for other in others.tolist()])
+            lon, lat = np.transpose([point_of(ids[other]) for other in others.tolist()])
             found[others] = self.holding(lon, lat, max(stands.TOUCHING_M, self.land.cells.size_m / 2))
         return found

@@ -28,7 +28,7 @@ class PreserveRules(OnPreserves, Rules):
         required = [patch for patch, when in self.scenario.sites.required if when == year]
         judged[self.territory.patches.find(required)] = False
         seldom = land.takes_hold[step] < land.given.least_takes_hold
-        cold = seldom & ((land.follows_climate and self.scenario.predator.species == "laricobius") | ~land.mild[step])
+        cold = seldom & ((land.follows_climate and self.scenario.predator.about.minds_cold) | ~land.mild[step])
         return {
             wording.FORBIDDEN: super().closed(year)["on a forbidden patch"] | self._of_preserve(land.forbidden),
             wording.LIFELESS: self._of_stand(lifeless),
@@ -36,8 +36,8 @@ class PreserveRules(OnPreserves, Rules):
             wording.COLD: self._of_preserve(cold) & judged,
             wording.SELDOM: self._of_preserve(seldom & ~cold) & judged,
             wording.UNSEEN: self._of_preserve(~land.has_pest(year)) & judged,
+            wording.NONE_FOUND: land.none_found & judged,
             wording.UNCHECKED: self.too_soon(here, Releases.of(unchecked)) & judged,
-            wording.NO_BEETLES: np.full(self.patch_count, not self.scenario.terms.releases),
         }
 
     def too_soon(self, releases: Releases, others: Releases) -> np.ndarray:
@@ -81,14 +81,16 @@ class PreserveRules(OnPreserves, Rules):
 
     @cached_property
     def parts(self) -> list[LandPart]:
+        """Return the preserves. A required one is required until it has had its release in a closed year."""
         land, parts = self.land, []
         closed = {year: self.closed(year) for year in self.scenario.time.releases}
+        made = land.past_releases[land.past_releases["year"].between(land.origin, land.today - 1)]
+        waiting = set(land.given.required if self.scenario.terms.releases else ())
+        waiting -= set(made["preserve"].map(land.preserves["name"]))
         for number, name in enumerate(land.preserves["name"]):
             patches = np.flatnonzero(land.cells.preserve == number)
             obstacles = {year: why for year, reasons in closed.items() if (why := wording.obstacle(reasons, patches))}
-            parts.append(
-                LandPart(name, patches, obstacles, name in land.given.required and self.scenario.terms.releases)
-            )
+            parts.append(LandPart(name, patches, obstacles, name in waiting))
         return parts
 
     def check(self) -> list[str]:
@@ -101,6 +103,7 @@ class PreserveRules(OnPreserves, Rules):
             remedy = "Tick the forest types that hold it." if self.land.given.stands else "Give their hemlock acres."
             raise InputError(" ".join([f"No preserve has any hemlock. {remedy}", *notes.notes(self.land)]))
         check_cells(self.patch_count, self.land.cells.size_m)
-        if any(self.territory.prices.costs[name].any() for name in self.scenario.budgets):
+        costs = self.territory.prices.costs
+        if self.scenario.terms.strategy == "recommended" or any(costs[name].any() for name in self.scenario.budgets):
             return notes.notes(self.land)
         return [*notes.notes(self.land), _UNLIMITED]

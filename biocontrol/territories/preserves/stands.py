@@ -1,13 +1,18 @@
 """Where the hemlock is: the known stands within each preserve, or else the whole preserve as one stand."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import shapely
 
 from biocontrol.ecology.stands import TOUCHING_M
+from biocontrol.ecology.trees import TREES_PER_ACRE
+from biocontrol.scenarios.facts import VALUES
+from biocontrol.scenarios.record import Count
 from biocontrol.scenarios.preserves import Place, Preserves
 from biocontrol.scenarios.stand_land import ASSUMED_STAND_ACRES
 from biocontrol.territories.preserves import outlines as shaping
@@ -19,6 +24,19 @@ LEAST_ROOM_M = 2.0
 """Land with no point this far from its edge is a sliver: a release point could not be sure to lie in it."""
 _SLIVER_SHARE, _SLIVER_ACRES = 0.05, 1.0
 """A part of a stand that is under both of these lies across a boundary only because two maps disagree."""
+
+
+class TreatedStand(NamedTuple):
+    """A treatment of one stand. `trees` is None if nobody counted them, and `point` if it has none.
+
+    `from_a_job` says whether it is a job of a work plan, planned or done.
+    """
+
+    stand: int
+    year: int
+    trees: float | None
+    point: tuple[float, float] | None = None
+    from_a_job: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +125,7 @@ def stand_table(given: Preserves, stands: Stands, holdings: pd.DataFrame) -> pd.
     """Return a row for each of the `stands`, with what the user said of it or else of its preserve.
 
     `name` is empty where a whole preserve stands in for its stands. `trees` is NaN where nobody has counted them.
+    `trees_year` and `health_year` are NaN where no year was given.
     """
     known = stands.source >= 0
     preserves = [given.land[number] for number in stands.preserve]
@@ -128,18 +147,46 @@ def stand_table(given: Preserves, stands: Stands, holdings: pd.DataFrame) -> pd.
     uncounted = np.where(np.isnan(counted), hemlock, 0)
     left = (stated(preserves, "trees") - np.bincount(stands.preserve, np.nan_to_num(counted))[stands.preserve]).clip(0)
     shared = left * uncounted / np.maximum(np.bincount(stands.preserve, uncounted)[stands.preserve], 1e-9)
-    names = stand_names(given)
+    trees, names = np.where(np.isnan(counted), shared, counted), stand_names(given)
+    estimated = ~known & land["estimated"].to_numpy()
+    hemlock = np.where(estimated, np.fmax(hemlock, np.minimum(trees / TREES_PER_ACRE, acres)), hemlock)
+    own_year, preserve_year = stated(own, "counted"), stated(preserves, "counted")
+    has_own_health = np.array([bool(stand and stand.health) for stand in own], bool)
+    values = [
+        tuple(value for value in VALUES if value in land.values or (stand and value in stand.values))
+        for stand, land in zip(own, preserves, strict=True)
+    ]
+    priority = np.array(inherited("priority"), float)
     return pd.DataFrame(
         {
             "preserve": stands.preserve,
             "name": [names.get(number, "") for number in stands.source],
             "acres": acres,
             "hemlock_acres": hemlock,
-            "trees": np.where(np.isnan(counted), shared, counted),
-            "priority": np.array(inherited("priority", 1), float),
-            "health": inherited("health", ""),
+            "trees": trees,
+            "trees_year": np.where(np.isnan(counted), preserve_year, own_year),
+            "priority": np.where(np.isnan(priority), [1.0 + len(reasons) for reasons in values], priority),
+            "values": pd.Series(values, dtype=object),
+            "health": pd.Series(inherited("health", ""), dtype=object),
+            "health_year": np.where(has_own_health, own_year, preserve_year),
         }
     )
+
+
+def with_counts(table: pd.DataFrame, counts: Iterable[tuple[int, Count]], undated: int) -> pd.DataFrame:
+    """Return the `stand_table` with each stand's latest count and latest health, and with the year of each.
+
+    Each count comes with the number of its stand. What the table gives without a year is of the year `undated`.
+    """
+    table = table.fillna({"trees_year": undated, "health_year": undated})
+    for stand, count in sorted(counts, key=lambda pair: pair[1].year):
+        row = table.loc[stand]
+        if count.trees is not None and (np.isnan(row["trees"]) or count.year >= row["trees_year"]):
+            table.loc[stand, ["trees", "trees_year"]] = count.trees, count.year
+        revived = count.trees and row["health"] == "dead"
+        if (count.health or revived) and (not row["health"] or count.year >= row["health_year"]):
+            table.loc[stand, ["health", "health_year"]] = count.health or "", count.year
+    return table
 
 
 def stand_names(given: Preserves) -> dict[int, str]:
@@ -147,12 +194,15 @@ def stand_names(given: Preserves) -> dict[int, str]:
     return {row: stand.name or f"Stand {row + 1}" for row, stand in enumerate(given.stands) if stand.has_hemlock}
 
 
-def stated_treatments(given: Preserves, stands: Stands, hemlock: np.ndarray) -> list[tuple[int, int, float | None]]:
-    """Return the stand, year and trees of each treatment in the rows of preserves and stands.
+def stated_treatments(
+    given: Preserves, stands: Stands, hemlock: np.ndarray, recorded: Sequence[TreatedStand]
+) -> list[TreatedStand]:
+    """Return the treatments in the rows of preserves and stands, less those that only repeat the `recorded` ones.
 
-    A count of trees is shared among the stands that its row covers, by their `hemlock`.
+    A row repeats the records of its own land and year unless it counts other trees than they do. A count of trees is
+    shared among the stands that its row covers, by their `hemlock`.
     """
-    found: list[tuple[int, int, float | None]] = []
+    found = []
     rows: tuple[tuple[tuple[Place, ...], np.ndarray], ...] = (
         (given.land, stands.preserve),
         (given.stands, stands.source),
@@ -161,10 +211,13 @@ def stated_treatments(given: Preserves, stands: Stands, hemlock: np.ndarray) -> 
         for number, place in enumerate(places):
             if place.treated is None:
                 continue
-            members = np.flatnonzero(owner == number)
+            members, trees = np.flatnonzero(owner == number), place.treated_trees
+            alike = [one.trees or 0 for one in recorded if one.year == place.treated and owner[one.stand] == number]
+            if alike and (trees is None or trees in (*alike, sum(alike))):
+                continue
             shares = hemlock[members] / max(hemlock[members].sum(), 1e-9)
             found += [
-                (int(stand), place.treated, None if place.treated_trees is None else place.treated_trees * share)
+                TreatedStand(int(stand), place.treated, None if trees is None else trees * share)
                 for stand, share in zip(members, shares, strict=True)
             ]
     return found

@@ -39,7 +39,7 @@ class PreserveCascades(OnPreserves, Cascades):
         takes_hold = self._of_preserve(land.takes_hold) * livable
         for cell, year in land.colonies(True):
             takes_hold[max(year - time.start, 0), cell] = 1
-        edges = spread.beetle_edges(land.cells, speed, time.end - land.today)
+        edges = spread.beetle_edges(land.cells, speed, time.end - land.origin)
         return PredatorModel(edges, livable.astype(float), takes_hold, land.cells.preserve)
 
 
@@ -82,8 +82,8 @@ class PreserveDescription(OnPreserves, ForestDescription):
         return [
             *(Mark("found" if one.found else "not_found", one.year, at=(one.lon, one.lat)) for one in given.surveys),
             *(
-                Mark("failed" if one.established is False else "past", one.year, at=(one.lon, one.lat))
-                for one in given.past_releases
+                Mark("failed" if state is False else "past", one.year, at=(one.lon, one.lat))
+                for one, state in zip(given.past_releases, self.land.release_states, strict=True)
             ),
             *(Mark("treated", one.year, at=(one.lon, one.lat)) for one in given.past_treatments),
         ]
@@ -97,7 +97,7 @@ class PreserveDescription(OnPreserves, ForestDescription):
     def cases(self) -> dict[str, Scenario]:
         """Return, by name, the scenario with its own speed of the beetles, and variants with faster ones."""
         own, length = self.scenario.predator.km_per_year, self.scenario.units.length
-        measured = self.scenario.predator.species == "laricobius" and own == FIELD_SPREAD_KM_PER_YEAR
+        measured = self.scenario.predator.about.spread_is_measured and own == FIELD_SPREAD_KM_PER_YEAR
         faster = [metres / 1000 for metres in stands.FASTER_M_PER_YEAR if metres / 1000 > own]
         return {f"{length(own)} a year ({'measured' if measured else 'assumed'})": self.scenario} | {
             f"{length(km)} a year (assumed)": self.scenario.replace(

@@ -12,6 +12,7 @@ from biocontrol.territories.preserves.land import Land
 from biocontrol.words import counted
 
 MADE_UP = "This is a made-up example: its preserves, stands, surveys and releases do not exist."
+HELD_FOR_FINDS = "Held for finds"
 
 # Each reason for closing land completes "A release would be ...".
 FORBIDDEN = "on forbidden land"
@@ -20,8 +21,8 @@ TREATED = "in a recently treated stand"
 COLD = "where winters are too cold for the beetles"
 SELDOM = "where too few releases take hold"
 UNSEEN = "where the pest has not been found"
+NONE_FOUND = "where a recent survey found no pest"
 UNCHECKED = "beside a release that is too young to check"
-NO_BEETLES = "outside the strategy, which has no beetles"
 
 
 def percent(chance: float) -> str:
@@ -75,7 +76,7 @@ def survivors(land: Land) -> str:
 def unspent(land: Land) -> str:
     """Return the label for money that a plan leaves: "Held for finds" while a survey could still open a preserve."""
     waiting = ~land.has_pest(land.today) & (land.preserves["hemlock_acres"] > 0) & ~land.forbidden
-    return "Held for finds" if waiting.any() else "Left unspent"
+    return HELD_FOR_FINDS if waiting.any() else "Left unspent"
 
 
 def words(land: Land, shared: Mapping[str, str]) -> Words:

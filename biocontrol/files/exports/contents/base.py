@@ -7,7 +7,11 @@ import pandas as pd
 
 from biocontrol.maps import layer_png, movie_png
 from biocontrol.maps.plans import beetle_layer, plan_movie
-from biocontrol.outcomes.preserves.work import Action, Task
+from biocontrol.maps.content import Area
+from biocontrol.outcomes import figures
+from biocontrol.outcomes.assumptions import in_words
+from biocontrol.scenarios.scenario import labelled
+from biocontrol.stewardship.jobs import Job
 from biocontrol.outcomes.recommendation import recommendation
 from biocontrol.outcomes.sites import readable_sites
 from biocontrol.outcomes.spending import binding_words, spending, total_cost
@@ -32,16 +36,17 @@ class Contents:
         has_map = territory_of(plan.scenario).patches.shapes is not None
         return {
             "recommendation": recommendation(plan),
-            "cost": self.cost(),
+            "cost": total_cost(plan),
+            "found": figures.outcome(plan),
+            "certificate": figures.certificate(plan),
+            "score_meaning": figures.score_meaning(plan.scenario),
+            "settings": in_words(plan.scenario),
             "binding": binding_words(plan),
             "pictures": has_map
             and (movie_png(plan_movie(plan), plan.scenario.time.end), layer_png(beetle_layer(plan))),
             "sites": readable_sites(plan).drop(columns=["County", "Forest or park", "Patch"], errors="ignore"),
             "spending": {unit: rows.to_dict("records") for unit, rows in rounds.groupby("unit", sort=False)},
         }
-
-    def cost(self) -> str:
-        return total_cost(self.plan)
 
     def conditions(self) -> list[str]:
         """Return what the advice depends on, beyond the plan's own warnings."""
@@ -51,22 +56,51 @@ class Contents:
         """Return the land's own keys in the command line's JSON."""
         return {}
 
-    def opening_text(self) -> list[str]:
-        """Return the paragraphs that the command line prints before the releases."""
+    def text(self) -> str:
+        """Return what the command line prints, if the land has more to say than a list of releases."""
+        return ""
+
+    def sheets(self) -> dict[str, pd.DataFrame]:
+        """Return the workbook's sheets by their titles, all but that of the settings."""
+        budgets = spending(self.plan.scenario, self.plan.releases).drop(columns="resource").round(2)
+        return {
+            "Plan": readable_sites(self.plan),
+            "Summary": pd.DataFrame(self._summary(), columns=["What", "Figure"]),
+            "Budgets": budgets.set_axis(["Year", "Resource", "Used", "Budget"], axis=1),
+        }
+
+    def _summary(self) -> list[tuple[str, Any]]:
+        plan = self.plan
+        found, words = figures.outcome(plan), territory_of(plan.scenario).words
+        unit, end = found.measure.unit.capitalize(), plan.scenario.time.end
+        rows: list[tuple[str, Any]] = [
+            ("Result", " ".join(found.sentences)),
+            (f"{unit} {found.measure.of}".strip(), figures.as_number(found.number(found.figures["total"]))),
+        ]
+        own = "the what-if's beetles" if found.field else "beetles"
+        for one, beetles in ((found.field, "real beetles"), (found, own)):
+            if one:
+                for key in ("without", "with"):
+                    amount = figures.as_number(one.number(one.figures[key]))
+                    rows.append((f"{unit} with {beetles} in {end}, {key} the plan", amount))
+                score = figures.as_number(figures.rounded(one.score.mean))
+                rows.append((f"{one.score.unit.capitalize()} added, with {beetles}", score))
+        return [
+            *rows,
+            ("Range", found.spread),
+            ("Cost", total_cost(plan)),
+            *((title, text) for title, text in (("Quality", figures.certificate(plan)), ("Sites", words.site)) if text),
+            *(("Warning", labelled(warning)) for warning in plan.warnings),
+        ]
+
+    def release_numbers(self) -> list[int]:
+        """Return the number that each release has on maps, in the order of the plan's releases."""
+        return list(range(1, len(self.plan.releases) + 1))
+
+    def waypoints(self) -> list[Job]:
+        """Return the jobs that a crew needs a point for, if the land has a work plan."""
         return []
 
-    def opening_rows(self) -> list[tuple[str, str]]:
-        """Return the first rows of the workbook's summary."""
-        return []
-
-    def first_sheets(self) -> dict[str, pd.DataFrame]:
-        """Return the sheets with which the workbook opens."""
-        return {}
-
-    def further_sheets(self) -> dict[str, pd.DataFrame]:
-        """Return the sheets that follow the workbook's summary."""
-        return {}
-
-    def tasks(self, *actions: Action) -> list[Task]:
-        """Return the crew's jobs of these kinds, if the land has a work plan."""
+    def areas(self) -> list[Area]:
+        """Return the areas to treat, if the land has any."""
         return []
