@@ -35,6 +35,17 @@ _SHORT_DATE = re.compile(
     r"(?:\d\d?([-/.])\d\d?\1|\d\d?[- ][A-Za-z]{3,9}[- ]|[A-Za-z]{3,9} \d\d?, |"
     r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*(?:-| ?'))(\d\d)"
 )
+_MONTH = (
+    "jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t(ember)?)?|oct(ober)?|nov(ember)?|"
+    "dec(ember)?|janv(ier)?|f[eé]v(r(ier)?)?|mars|avr(il)?|mai|juin|juil(let)?|ao[uû]t|septembre|octobre|novembre|"
+    "d[eé]c(embre)?"
+)
+_DATE_WORDS = (
+    f"{_MONTH}|(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|spring|summer|fall|autumn|winter|early|mid|late|"
+    "st|nd|rd|th|of|in|and|to|ca?|circa|about|approx|fy|q|[ecmp][sd]t"
+)
+_DATE_PARTS = re.compile(rf"(?:[-\d ,./;&'~()]|(?:{_DATE_WORDS})(?![^\W\d]))+", re.IGNORECASE)
+_DAY_AND_MONTH = re.compile(rf"\d\d?/\d\d?|\d\d?[- ]({_MONTH})\.?|({_MONTH})\.?[- ]\d\d?", re.IGNORECASE)
 _SPAN_OF_YEARS = re.compile(r"(19|20)(\d\d) ?[-/] ?(1[3-9]|[2-9]\d)")  # 2019-21, but not the month 2011-12
 
 
@@ -65,6 +76,14 @@ def number(text: str, decimal: str = ".") -> float:
         text = text.replace(".", "?")
     text = text.replace(decimal, ".")
     return value if _PLAIN.fullmatch(text) and isfinite(value := float(text)) else nan
+
+
+def count(text: str) -> float:
+    """Return the trees, beetles or dollars in a text, or NaN. None come in thousandths, so 1,200 is over a thousand."""
+    text = _tidy(text).lstrip("~ ")
+    is_grouped = _WHOLE_METRES.fullmatch(bare := text.strip("$€ ")) or _EITHER.fullmatch(bare)
+    value = any_number(re.sub(r"[.,' ]", "", bare) if is_grouped else bare)
+    return value if value >= 0 and "%" not in text else nan
 
 
 def starts_with_digit(text: str) -> bool:
@@ -189,6 +208,14 @@ def latest_year(text: str, dates_from_1904: bool = False) -> float:
         elif (span := _SPAN_OF_YEARS.fullmatch(part)) and span[3] > span[2]:
             years.append(float(span[1] + span[3]))
     return max(filter(isfinite, years), default=nan)
+
+
+def is_date(text: str) -> bool:
+    """Say whether the whole text is a year or a date, perhaps without its year, such as 5/14 or "14 May"."""
+    text = _CLOCK.sub("", _tidy(text)).strip()
+    if not (_DATE_PARTS.fullmatch(text) and any(map(str.isdigit, text))):
+        return False
+    return isfinite(year(text)) or bool(_DAY_AND_MONTH.fullmatch(text))
 
 
 def has_short_year(text: str) -> bool:

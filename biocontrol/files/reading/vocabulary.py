@@ -67,7 +67,17 @@ _RANKS = {
 _PLAIN_RESULT = re.compile(
     "presen|absen|positive|negative|detect|found|infest|seen|observed|hwa|adelgid", re.IGNORECASE
 )
-_ANSWERS = {YES: f"{_YES}|x|present|treated", NO: f"{_NO}|none|never|absent|untreated|nottreated"}
+_ANSWERS = {
+    YES: f"{_YES}|x|present|treated|done|completed?|finished",
+    NO: f"{_NO}|none|never|absent|untreated|not(treated|done|yet)",
+}
+_TASKS = {
+    "release": "(beetle)?released?",
+    "treat": "treat(ed|ment)?|retreat(ed|ment)?",
+    "survey": "survey(ed)?",
+    "check": "(re)?check(ed)?|monitor(ed|ing)?|recovery|followup",
+}
+_SIGNS = {"1": YES, "✓": YES, "✔": YES, "0": NO}
 _FLIES = re.compile(r"leuco|\bfl(y|ies)\b|silver ?fl", re.IGNORECASE)
 _NOT_HEMLOCK = re.compile(r"\b(no|non|not|without)[- ]?hemlock|pseudotsuga", re.IGNORECASE)
 _NUMBERED = re.compile(r"(?<=[A-Za-z]{3}) #?\d+$")  # A GPS unit numbers waypoints of one name.
@@ -118,7 +128,11 @@ def is_county_in_words(text: str) -> bool:
 
 
 def yes_or_no(text: str) -> str | None:
-    return None if "?" in text else {"1": YES, "0": NO}.get(cells.loose(text)) or _lookup(_ANSWERS, text)
+    return None if "?" in text else _SIGNS.get(cells.loose(text)) or _lookup(_ANSWERS, text)
+
+
+def task(text: str) -> str | None:
+    return None if "?" in text else _lookup(_TASKS, text)
 
 
 def has_hemlock(text: str) -> str | None:
