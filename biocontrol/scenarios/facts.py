@@ -22,7 +22,8 @@ class Fact:
     """The description of one fact.
 
     `label` heads its column in tables and in the workbook. `kind` says how it is typed and read, and a kind of "word"
-    or "words" takes its values from `words`. `example` fills the workbook's example row.
+    or "words" takes its values from `words`. `example` fills the workbook's example row. `year_in` is the key of the
+    fact that dates this one, if it counts only for that year.
     """
 
     label: str
@@ -30,6 +31,7 @@ class Fact:
     kind: Kind
     words: tuple[str, ...] = ()
     example: object = None
+    year_in: str = ""
 
 
 def _fact(description: Fact, default: Any = None) -> Any:
@@ -63,7 +65,12 @@ class Facts(Section):
     )
     treated: Year | None = _fact(Fact("Year treated", "The year of its last chemical treatment.", "year"))
     treated_trees: Amount | None = _fact(
-        Fact("Trees treated", "In that year. Left empty, all of it is closed to beetles for a while.", "trees")
+        Fact(
+            "Trees treated",
+            "In that year. Left empty, all of it is closed to beetles for a while.",
+            "trees",
+            year_in="treated",
+        )
     )
 
     @field_validator("values", mode="before")

@@ -14,6 +14,7 @@ from biocontrol.files.reading.land import acres_in, holds_stands
 from biocontrol.files.reading.roles import NAMED_PLACE_ROLES, PLACE_ROLES, ROLES
 from biocontrol.files.reading.table import listed, quoted
 from biocontrol.files.reading.vocabulary import AS_WRITTEN
+from biocontrol.scenarios.facts import FACTS
 from biocontrol.scenarios.stand_land import ASSUMED_STAND_ACRES
 from biocontrol.words import counted
 
@@ -21,7 +22,7 @@ Item = TypeVar("Item")
 
 _VALUES_SHOWN = 6
 _SELDOM_NEEDED = {*PLACE_ROLES, "uncertainty", "status", "absence_id", "task", "done", "agent", "rank", "stand"}
-_OPTIONAL_FOR_LAND = {"preserve", "trees", "priority", "health", "treated", "treated_trees", "has_hemlock"}
+_OPTIONAL_FOR_LAND = {"preserve", "has_hemlock", *FACTS} - {"hemlock_acres"}
 _WITHOUT = {
     "result": " With none, every row is a find, unless the file's status column says otherwise.",
     "species": " With none, every row is about the adelgid.",

@@ -10,10 +10,12 @@ import shapely
 
 from biocontrol.files.exports.safe_text import write_cell
 from biocontrol.files.reading.reshaping import EXAMPLE
+from biocontrol.scenarios.facts import FACTS, Fact
 from biocontrol.scenarios.preserves import Place, Preserves, Stand
 
 _LAST_ROW = 20_001
 _LONGEST_CELL = 30_000  # Excel cuts a cell at 32,767 characters.
+_COUNTED = ("beetles", *(key for key, fact in FACTS.items() if fact.kind == "trees"))
 _YES_OR_NO = '"yes,no"'
 
 
@@ -28,19 +30,24 @@ class Field:
     options: str = ""
 
 
+def _field(key: str, fact: Fact) -> Field:
+    hints = {
+        "acres": " A share such as 30% will do.",
+        "priority": " High, Medium and Low are 3, 2 and 1.",
+        "words": f" List any of: {', '.join(fact.words)}.",
+    }
+    options = ",".join(("High", "Medium", "Low") if fact.kind == "priority" else fact.words)
+    return Field(
+        fact.label, key, fact.example, f"Optional. {fact.help}{hints.get(fact.kind, '')}", options and f'"{options}"'
+    )
+
+
 _POINT = (
     Field("Latitude", "lat", 42.444, "In degrees, such as 42.444. A point near the middle will do."),
     Field("Longitude", "lon", -76.502, "In degrees, with a minus sign, such as -76.502."),
 )
 _FACTS = (
-    Field("Hemlock acres", "hemlock_acres", 40, "Optional. Acres with hemlock, or a share such as 30%."),
-    Field("Trees", "trees", None, "Optional. The number of living hemlocks."),
-    Field(
-        "Priority", "priority", "High", "Optional. A word, or a number: larger counts for more.", '"High,Medium,Low"'
-    ),
-    Field("Health", "health", "fair", "Optional. The health of the hemlocks.", '"good,fair,poor,dead"'),
-    Field("Year treated", "treated", None, "Optional. The year of the last chemical treatment."),
-    Field("Trees treated", "treated_trees", None, "Optional. The number of trees treated in that year."),
+    *(_field(key, fact) for key, fact in FACTS.items()),
     Field("Outline", "outline", None, "Optional. An outline as WKT, in place of the point and the acres."),
 )
 _ACRES = Field("Acres", "acres", 120, "The size of the whole place.")
@@ -69,9 +76,15 @@ SHEETS = {
     "surveys": ("Surveys", (*_RECORD, Field("HWA found", "found", "yes", "Whether you found the pest.", _YES_OR_NO))),
     "past_releases": (
         "Releases",
-        (*_RECORD, Field("Established", "established", "yes", "Leave it empty until it is checked.", _YES_OR_NO)),
+        (
+            *_RECORD,
+            Field("Established", "established", "yes", "Optional. A check with a date goes on Checks.", _YES_OR_NO),
+            Field("Beetles", "beetles", 500, "Optional. How many were released."),
+        ),
     ),
     "past_treatments": ("Treatments", (*_RECORD, Field("Trees treated", "trees", 80, "Optional. How many."))),
+    "checks": ("Checks", (*_RECORD, Field("Beetles found", "found", "yes", "At the point of a release.", _YES_OR_NO))),
+    "counts": ("Counts", (*_RECORD, *(_field(key, FACTS[key]) for key in ("trees", "health")))),
 }
 """The title and the columns of the sheet for each kind of file."""
 
@@ -107,7 +120,6 @@ def _rows(given: Preserves, kind: str) -> Iterator[dict[str, Any]]:
 
 def _place_row(place: Place) -> dict[str, Any]:
     row = dict(place)
-    row |= {key: round(row[key]) for key in ("trees", "treated_trees") if row[key] is not None}
     if isinstance(place, Stand):
         row["hemlock"] = place.has_hemlock
     if not place.is_point:
@@ -152,6 +164,8 @@ def _cells(fields: tuple[Field, ...], row: dict[str, Any]) -> list[Any]:
             cells += re.findall(rf".{{1,{_LONGEST_CELL}}}(?=,|$)", " ".join(value.split()))
         elif isinstance(value, bool):
             cells.append("yes" if value else "no")
+        elif isinstance(value, float) and field.key in _COUNTED:
+            cells.append(round(value))
         else:
-            cells.append(value)
+            cells.append(", ".join(value) if isinstance(value, tuple) else value)
     return cells

@@ -10,11 +10,14 @@ import shapely
 from biocontrol import landscape as grid
 from biocontrol.errors import InputError
 from biocontrol.files import reading
+from biocontrol.files.inputs.entries import with_rows_added
 from biocontrol.files.inputs.named_places import named_places
 from biocontrol.files.reading import Choices, Reading, Refusal, Upload
 from biocontrol.files.reading.land import holds_stands, read_land
+from biocontrol.files.reading.visits import read_checks, read_counts
 from biocontrol.scenarios import editing
 from biocontrol.scenarios.budgets import NO_LIMIT
+from biocontrol.scenarios.facts import FACTS
 from biocontrol.scenarios.scenario import Scenario, value_of
 from biocontrol.territories import Territory, land_of, territory_of
 
@@ -139,7 +142,7 @@ PLAN = FileKind(
 _ON_PRESERVES = {
     "preserves": FileKind(
         "Preserves",
-        "Outlines, or points with acres, each with a name. Optional: hemlock_acres, trees, priority, health, treated.",
+        f"Outlines, or points with acres, each with a name. Optional: {', '.join(FACTS)}.",
         "preserves.land",
         lambda upload, _, choices: read_land(upload, choices=choices),
     ),
@@ -157,7 +160,7 @@ _ON_PRESERVES = {
     ),
     "past_releases": replace(
         KINDS["past_releases"],
-        help="A point or a preserve's name, and a year or date. Optional: established, with yes, no or nothing.",
+        help="A point or a preserve's name, and a year or date. Optional: beetles, and established (yes or no).",
         setting="preserves.past_releases",
         read=_by_point_or_name(reading.read_release_points),
     ),
@@ -166,6 +169,18 @@ _ON_PRESERVES = {
         "Insecticide treatments: a point or a preserve's name, and a year or date. Optional: a count of trees.",
         "preserves.past_treatments",
         _by_point_or_name(reading.read_treatments),
+    ),
+    "checks": FileKind(
+        "Checks of releases",
+        "Searches for your beetles: a point or a preserve's name, a year or date, and beetles found (yes or no).",
+        "preserves.checks",
+        _by_point_or_name(read_checks),
+    ),
+    "counts": FileKind(
+        "Later counts",
+        "A point or the name of a preserve or stand, a year or date, and its living trees or their health.",
+        "preserves.counts",
+        _by_point_or_name(read_counts),
     ),
     **{kind: KINDS[kind] for kind in ("required", "offices")},
 }
@@ -225,6 +240,8 @@ def applied(scenario: Scenario, kind: str, value: Any, resource: str = "") -> Sc
             value = old | {resource: value}
         case "costs.offices":
             value = [*old, *(dict(zip(("name", "lon", "lat"), office, strict=True)) for office in value)]
+        case _ if table == "preserves":
+            value = with_rows_added(old, value)
         case _:
             value = [*old, *value]
     if isinstance(value, list):

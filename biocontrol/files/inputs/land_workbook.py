@@ -8,6 +8,7 @@ import shapely
 
 from biocontrol.errors import InputError
 from biocontrol.files.exports.land_workbook import SHEETS
+from biocontrol.files.inputs.entries import with_rows_edited
 from biocontrol.files.inputs.kinds import FileKind, applied, kinds_for
 from biocontrol.files.reading import Choices, Layout, Reading, Upload, read_preserves
 from biocontrol.files.reading.columns import whole_key
@@ -16,6 +17,7 @@ from biocontrol.files.reading.ledger import merged
 from biocontrol.files.reading.reshaping import EXAMPLE
 from biocontrol.files.reading.table import Table, listed
 from biocontrol.scenarios import editing
+from biocontrol.scenarios.facts import FACTS
 from biocontrol.scenarios.scenario import Scenario
 
 Rows = Sequence[Mapping[str, Any]]
@@ -55,8 +57,9 @@ def read_land_workbook(upload: Upload, scenario: Scenario) -> Reading[dict[str, 
             doubts=tuple(f"{title}: {doubt}" for doubt in found.doubts),
             remarks=tuple(f"{title}: {remark}" for remark in found.remarks),
         )
-        value[kind] = found.value
-        scenario = with_land_workbook(scenario, {kind: found.value})
+        lacking = _lacking(kind, found.layout)
+        value[kind] = [{key: its for key, its in row.items() if key not in lacking} for row in found.value]
+        scenario = with_land_workbook(scenario, {kind: value[kind]})
     if not readings:
         titles = listed([title for title, _ in SHEETS.values()])
         raise InputError(
@@ -67,6 +70,14 @@ def read_land_workbook(upload: Upload, scenario: Scenario) -> Reading[dict[str, 
     unread = [title for title in filled if title not in readings]
     doubts = (*whole.doubts, f"Not read: {listed(unread)}.") if unread else whole.doubts
     return replace(whole, doubts=doubts, layout=Layout())
+
+
+def _lacking(kind: str, layout: Layout) -> set[str]:
+    """Return the optional fields that a sheet has no column for, as in an older workbook. They stay as they are."""
+    held = {"priority" if one.role == "rank" else one.role for one in layout.roles if one.header}
+    if kind == "past_treatments" and "treated_trees" in held:
+        held.add("trees")
+    return {*FACTS, "established"} - held
 
 
 def _is_filled(table: Table) -> bool:
@@ -83,7 +94,7 @@ LAND_WORKBOOK = FileKind(
 
 
 def with_land_workbook(scenario: Scenario, value: Mapping[str, Rows]) -> Scenario:
-    """Add a workbook's rows. Each replaces the same preserve, stand or record, so that its edits count."""
+    """Add a workbook's rows. Each updates the same preserve, stand or record, so that its edits count."""
     assert scenario.preserves
     if scenario.preserves.made_up and value.keys() & {"preserves", "stands"}:
         scenario = editing.with_land(scenario, ())
@@ -98,23 +109,30 @@ def with_land_workbook(scenario: Scenario, value: Mapping[str, Rows]) -> Scenari
         elif kind == "stands":
             scenario = editing.with_stands(scenario, _updated(list(map(dict, given.stands)), rows, _position))
         else:
-            kept = _updated(list(map(dict, getattr(given, kind))), rows, _place_and_year)
+            kept = with_rows_edited(getattr(given, kind), rows)
             scenario = applied(scenario.replace(preserves={kind: ()}), kind, kept)
     return scenario
 
 
 def _updated(old: Rows, new: Rows, *identities: Callable[[Mapping[str, Any]], Hashable]) -> Rows:
-    """Return the new rows, after the old ones that share none of their identities."""
+    """Return the old rows in their order, each updated by a new one of the same identity, and then the other new."""
+    rows, waiting = list(old), list(new)
+    untouched = dict.fromkeys(range(len(old)))
     for identity in identities:
-        replaced = set(map(identity, new))
-        old = [row for row in old if identity(row) not in replaced]
-    return [*old, *new]
+        positions: dict[Hashable, list[int]] = {}
+        for at in untouched:
+            positions.setdefault(identity(old[at]), []).append(at)
+        unmatched = []
+        for row in waiting:
+            if same := positions.get(identity(row)):
+                del untouched[at := same.pop(0)]
+                rows[at] = {**old[at], **row}
+            else:
+                unmatched.append(row)
+        waiting = unmatched
+    return [*rows, *waiting]
 
 
 def _position(row: Mapping[str, Any]) -> Hashable:
     """Return a shape's bounds to about a metre, since reading may spell the same shape in another way."""
     return tuple(round(round(bound, 6), 5) for bound in shapely.from_wkt(row["shape"]).bounds)
-
-
-def _place_and_year(row: Mapping[str, Any]) -> Hashable:
-    return round(row["lon"], 6), round(row["lat"], 6), row["year"]

@@ -86,6 +86,11 @@ def count(text: str) -> float:
     return value if value >= 0 and "%" not in text else nan
 
 
+def whole(numbers: np.ndarray) -> np.ndarray:
+    """Return float[n] as whole numbers, with None for NaN."""
+    return np.array([int(one) if isfinite(one) else None for one in numbers], dtype=object)
+
+
 def starts_with_digit(text: str) -> bool:
     return bool(re.match(r"[~±$]?\s*[\d.]", text))
 

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from math import isfinite
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from biocontrol.files.reading import vocabulary as say
 from biocontrol.files.reading.columns import FILE_NAME, FOLDER, SHEET_NAME, known_headers, says, whole_key
 from biocontrol.files.reading.roles import PLACE_ROLES, POINT_ROLES
 from biocontrol.files.reading.table import Column, Table
+from biocontrol.scenarios.facts import FACTS
 
 ANY = r"\w"
 ADELGID = "hwa|adelgid"
@@ -43,6 +45,17 @@ def _mostly(test: Callable[[str], object]) -> Fits:
     return lambda column: column.mostly(test)
 
 
+def _any(test: Callable[[str], object]) -> Fits:
+    return lambda column: any(map(test, set(column.cells)))
+
+
+def _may_list(key: str, column: Column) -> bool:
+    """Say whether a column lists a fact's words, or answers yes or no to the one in its header."""
+    if whole_key(column.header) == whole_key(FACTS[key].label) or not column.commonest:
+        return True
+    return _any(say.yes_or_no)(column) if whole_key(column.header) != key else not _NUMBERS(column)
+
+
 def _degrees(low: float, high: float) -> Fits:
     return _mostly(lambda text: re.search(r"[.,]\d{3}|°", text) and low <= cells.coordinate(text) <= high)
 
@@ -60,6 +73,7 @@ def _few_codes(column: Column) -> bool:
 
 
 _NUMBERS = _mostly(cells.starts_with_digit)
+_COUNTS = _mostly(lambda text: cells.count(text) >= 0)
 _WORDS = _mostly(lambda text: any(map(str.isalpha, text)))
 _COORDINATES = _mostly(lambda text: isfinite(cells.coordinate(text)))
 _YEARS = _mostly(lambda text: isfinite(cells.latest_year(text)))
@@ -104,6 +118,7 @@ GUESSES = (
     Guess("species", f"{_ORGANISM}|pest|taxon|(sci|common).* name", f"host|tree|guess|iconic|{_THE_RECORD}", _WORDS),
     Guess("established", "establ|recover|took hold|success|outcome", f"date|year|{INFESTATION}", _anything),
     Guess("established", "status|result|beetle|biocontrol|predator|lari", f"{INFESTATION}|pest", _mostly(say.outcome)),
+    Guess("beetles", r"beetles|adults|quantity|qty|(number|no|num) (of )?released|^number$", "date|year|cost", _COUNTS),
     Guess("agent", f"{_ORGANISM}|predator", "host|tree|pest", _WORDS),
     Guess("type", "(forest|cover|stand|veg|vegetation) ?typ|vegetation$|land ?cover|natural comm", "", _anything),
     Guess("preserve", "preserve|property", NOT_A_NAME, _WORDS),
@@ -120,6 +135,7 @@ GUESSES = (
     Guess("priority", r"prior(?!\b)|importance|weight", "", _anything),
     Guess("health", r"\w*health|condition|vigo|decline", "trail|road|weather", _anything),
     Guess("health", ANY, "trail|road|weather|access", _mostly(lambda text: text.lower() in say.HEALTH)),
+    Guess("counted", "count(ed)?\\b|inventor|cruise", "trees|stems|tree", _YEARS),
     Guess("treated", _TREATMENT, "next|due|plan|cost|trees|untreat|retreat", _YEARS),
     Guess("treated", _TREATMENT, "next|due|plan|cost|trees|untreat|retreat", _ANSWERS),
     Guess("value", "value|weight|priority", "", _anything),
@@ -129,11 +145,14 @@ GUESSES = (
     Guess("prey", "prey|pest", "", _anything),
     Guess("predator", "predator", "", _anything),
 )
-_SEVERAL_COLUMNS = ("year", "species", "status", "absence_id", "uncertainty")
-_KNOWN_ONLY_IF: dict[str, Callable[[str], object]] = {
-    "location": say.is_county_in_words,
-    "status": say.result,
-    "task": lambda text: cells.loose(text) in say.TASKS,
+_LISTS = [key for key, fact in FACTS.items() if fact.kind == "words"]
+_SEVERAL_COLUMNS = ("year", "species", "status", "absence_id", "uncertainty", *_LISTS)
+_KNOWN_ONLY_IF: dict[str, Fits] = {
+    "location": _any(say.is_county_in_words),
+    "status": _any(say.result),
+    "task": _any(say.task),
+    "beetles": lambda column: not _ANSWERS(column),
+    **{key: partial(_may_list, key) for key in _LISTS},
 }
 """These headers are everyday words, so a value must show that the column is the one that we know."""
 _RIVALS = {"rank": ("priority", "value"), "priority": ("rank",), "value": ("rank",)}
@@ -159,7 +178,7 @@ def with_known_headers(table: Table, roles: Sequence[str]) -> Table:
         free = [column for column in table.columns if column not in taken]
         known = [column for name in known_headers(role) for column in free if whole_key(column.header) == name]
         if role in _KNOWN_ONLY_IF:
-            known = [column for column in known if any(map(_KNOWN_ONLY_IF[role], set(column.cells)))]
+            known = [column for column in known if _KNOWN_ONLY_IF[role](column)]
         known.sort(key=lambda column: not column.filled.any())
         if known and (role not in _SEVERAL_COLUMNS or (role == "year" and not _has_blanks(known[0]))):
             known = _namesakes(known, known[0])

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from biocontrol.scenarios.facts import FACTS
+
 _OURS = {
     "patch": "patch",
     "lon": "lon longitude long x",
@@ -16,19 +18,14 @@ _OURS = {
     "species": "species",
     "result": "result present found hwafound hwapresent",
     "task": "task",
-    "established": "established",
+    "established": "established beetlesfound",
+    "beetles": "beetles",
     "name": "name preserve preservename stand standname",
     "preserve": "preserve preservename",
     "stand": "stand standname",
     "type": "foresttype",
     "has_hemlock": "hashemlock",
     "acres": "acres",
-    "hemlock_acres": "hemlockacres hemlockac",
-    "trees": "trees",
-    "priority": "priority",
-    "health": "health",
-    "treated": "treated yeartreated",
-    "treated_trees": "treatedtrees treatedtr treestreated",
     "value": "value weight priority",
     "weight": "weight",
     "source": "source",
@@ -69,7 +66,23 @@ _IMAPINVASIVES = {
 }
 _PAD_US = {"name": "unitnm", "acres": "gisacres"}
 _KML_AND_GPX = {"year": "when"}
-_SOURCES = (_OURS, _EDDMAPS, _INATURALIST, _GBIF, _IMAPINVASIVES, _PAD_US, _KML_AND_GPX)
+
+
+def whole_key(header: str) -> str:
+    """Return a header without its case, spaces and separators. Signs such as % and # change its meaning, and stay."""
+    return re.sub(r"[\s_.:?*-]", "", unicodedata.normalize("NFKC", header).casefold())
+
+
+def spellings(*names: str) -> list[str]:
+    """Return the keys of some headers, and of what a shapefile leaves of them in its ten letters."""
+    return list(dict.fromkeys(whole_key(name[:length]) for length in (None, 10) for name in names))
+
+
+_OF_FACTS = {
+    key: " ".join([*spellings(key), whole_key(fact.label), *(spellings(*fact.words) if fact.kind == "words" else ())])
+    for key, fact in FACTS.items()
+}
+_SOURCES = (_OURS, _OF_FACTS, _EDDMAPS, _INATURALIST, _GBIF, _IMAPINVASIVES, _PAD_US, _KML_AND_GPX)
 
 # These columns are made from a file's structure, and have no header in the file itself.
 FOLDER, SHEET_NAME, FILE_NAME = "Folder", "Name of the sheet or layer", "Name of the file"
@@ -77,17 +90,12 @@ FOLDER, SHEET_NAME, FILE_NAME = "Folder", "Name of the sheet or layer", "Name of
 
 def known_headers(role: str) -> list[str]:
     """Return the headers of a role, the best first, as `whole_key` spells them."""
-    return [name for source in _SOURCES for name in source.get(role, "").split()]
+    return list(dict.fromkeys(name for source in _SOURCES for name in source.get(role, "").split()))
 
 
 KNOWN = frozenset(name for source in _SOURCES for names in source.values() for name in names.split())
 # Words such as "present" are also cell values, so they do not count towards a row being the header.
-HEADER_WORDS = KNOWN - {*known_headers("result"), "established", "treated"}
-
-
-def whole_key(header: str) -> str:
-    """Return a header without its case, spaces and separators. Signs such as % and # change its meaning, and stay."""
-    return re.sub(r"[\s_.:?*-]", "", unicodedata.normalize("NFKC", header).casefold())
+HEADER_WORDS = KNOWN - {*known_headers("result"), "established", "treated", "beetles", *known_headers("values")}
 
 
 def column_key(header: str) -> str:

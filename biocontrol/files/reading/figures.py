@@ -1,31 +1,25 @@
-"""What a row can say of a preserve and of a stand alike: its shape, size, hemlock, priority, health and treatment."""
+"""What a row can say of a preserve and of a stand alike: its shape, its size, and each of `FACTS`."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
+from functools import partial
+from itertools import compress
 
 import numpy as np
 
 from biocontrol.files.reading import cells, measures, outlines, shape_limits
 from biocontrol.files.reading import vocabulary as say
-from biocontrol.files.reading.columns import whole_key
+from biocontrol.files.reading.columns import spellings, whole_key
 from biocontrol.files.reading.ledger import Fault, Ledger
 from biocontrol.files.reading.points import NO_POINT, read_points, reject_slips
 from biocontrol.files.reading.ranks import ranked, ranked_role
 from biocontrol.files.reading.roles import meanings_in
 from biocontrol.files.reading.table import Column, listed, quoted
+from biocontrol.scenarios.facts import FACTS, Kind
 
-FIGURE_ROLES = (
-    "hemlock_acres",
-    "acres",
-    "trees",
-    "priority",
-    "rank",
-    "health",
-    "treated",
-    "treated_trees",
-    "has_hemlock",
-)
+FIGURE_ROLES = ("acres", *FACTS, "rank", "has_hemlock")
 OPEN_LINE = Fault("a line that does not close", "Draw it as a polygon, or give a point and its acres.", True)
 ACRES_TOLERANCE = 0.2
 
@@ -44,20 +38,18 @@ def texts_of(ledger: Ledger, role: str) -> np.ndarray:
     return cells.each(column.cells, lambda text: " ".join(_CONTROL.sub(" ", cells.unescaped(text)).split()), object)
 
 
+def row_names(ledger: Ledger) -> np.ndarray:
+    """Return names such as "row 5", for rows that have no others."""
+    return np.array([f"{ledger.table.row_word} {row}" for row in ledger.table.rows], dtype=object)
+
+
 def read_figures(ledger: Ledger, names: np.ndarray) -> Figures:
     """Read the shapes and figures. Doubts call the rows by `names`, and so does a list of those that are skipped."""
     shapes = _shapes(ledger, names)
     acres = _acres(ledger, names, outlines.acres_of(shapes))
-    return {
-        "shape": shapes,
-        "acres": acres,
-        "hemlock_acres": _hemlock_acres(ledger, names, acres),
-        "trees": tree_counts(ledger, names, "trees"),
-        "priority": _priorities(ledger, names),
-        "health": _health(ledger, names),
-        "treated": _treated(ledger, names),
-        "treated_trees": tree_counts(ledger, names, "treated_trees"),
-    }
+    readers = _READERS | {"acres": partial(_share_of, acres)}
+    facts = {key: readers[fact.kind](ledger, names, key) for key, fact in FACTS.items()}
+    return {"shape": shapes, "acres": acres} | facts
 
 
 def as_fields(figures: Figures) -> tuple[Figures, Figures]:
@@ -69,9 +61,12 @@ def as_fields(figures: Figures) -> tuple[Figures, Figures]:
     fields = figures | {
         "shape": shapely.to_wkt(shapes, rounding_precision=outlines.DECIMALS, output_dimension=2),
         "acres": np.where(outlined, np.nan, acres),
-        "treated": np.array([None if np.isnan(year) else int(year) for year in figures["treated"]], dtype=object),
+        **{key: cells.whole(figures[key]) for key, fact in FACTS.items() if fact.kind == "year"},
     }
-    return fields, {"shape": np.where(outlined, "outline", "point"), "acres": np.where(outlined, acres.round(1), acres)}
+    shown = {"shape": np.where(outlined, "outline", "point"), "acres": np.where(outlined, acres.round(1), acres)}
+    for key in (key for key, fact in FACTS.items() if fact.kind == "words"):
+        shown[key] = np.array([", ".join(words) or None for words in figures[key]], dtype=object)
+    return fields, shown
 
 
 def doubt_about(ledger: Ledger, names: np.ndarray, rows: np.ndarray, what: str) -> None:
@@ -85,14 +80,11 @@ def _some_of(names: np.ndarray, most: int) -> str:
     return listed(different[:most], most) + (f" and {len(different) - most:,} more" if len(different) > most else "")
 
 
-def tree_counts(ledger: Ledger, names: np.ndarray, role: str) -> np.ndarray:
-    """Return each row's number of trees, or NaN."""
+def counts_of(ledger: Ledger, names: np.ndarray, role: str) -> np.ndarray:
+    """Return each row's number of trees or beetles, or NaN."""
     column = ledger.table.column(role)
-    # Trees are whole, so 1,200 can only be over a thousand.
-    counts = cells.each(column.cells, lambda text: cells.any_number(re.sub(r"[.,](?=\d{3}\b)", "", text.lstrip("~ "))))
-    counts[(counts < 0) | cells.each(column.cells, lambda text: bool(re.search(r"%|^0[.,]\d*[1-9]", text)), bool)] = (
-        np.nan
-    )
+    counts = cells.each(column.cells, cells.count)
+    counts[(counts > 0) & (counts < 1)] = np.nan  # It is a share.
     _unread(ledger, names, column, np.isnan(counts))
     return counts
 
@@ -163,53 +155,69 @@ def _acres(ledger: Ledger, names: np.ndarray, drawn: np.ndarray) -> np.ndarray:
     return np.where(outlined, drawn, acres)
 
 
-def _hemlock_acres(ledger: Ledger, names: np.ndarray, land_acres: np.ndarray) -> np.ndarray:
-    column, amounts, units = _area_column(ledger, names, "hemlock_acres")
+def _share_of(land_acres: np.ndarray, ledger: Ledger, names: np.ndarray, role: str) -> np.ndarray:
+    """Return the acres of a part of each row's land, which may be given as a percent."""
+    column, amounts, units = _area_column(ledger, names, role)
     stated = ledger.live & np.isfinite(amounts)
     percent = stated & (units == measures.PERCENT)
     if measures.holds_fractions(column):
         amounts[percent & ~cells.each(column.cells, lambda text: "%" in text, bool)] *= 100
         ledger.doubts.append(f"No number in column {quoted(column.header)} is over 1, so 1 was taken as 100%.")
-    doubt_about(
-        ledger, names, percent & np.isnan(land_acres), "A percent of hemlock cannot be used without the acres of"
-    )
+    doubt_about(ledger, names, percent & np.isnan(land_acres), "A percent cannot be used without the acres of")
     return np.where(percent, amounts / 100 * land_acres, amounts)
 
 
-def _priorities(ledger: Ledger, names: np.ndarray) -> np.ndarray:
-    values, unread = ranked(ledger, "priority")
-    column = ledger.table.column(ranked_role(ledger.table, "priority"))
+def _priorities(ledger: Ledger, names: np.ndarray, role: str) -> np.ndarray:
+    values, unread = ranked(ledger, role)
+    column = ledger.table.column(ranked_role(ledger.table, role))
     _unread(ledger, names, column, unread | (values < 0))
     given = np.where(ledger.live & (values >= 0), values, np.nan)
     # A suggestion says this of any other header.
-    if whole_key(column.header) == "priority" and len(set(given[np.isfinite(given)])) > 1:
+    if whole_key(column.header) == role and len(set(given[np.isfinite(given)])) > 1:
         ledger.remarks.append(
             f"In column {quoted(column.header)}, {quoted(column.cells[np.nanargmax(given)])} counts most."
         )
     return np.where(values < 0, np.nan, values)
 
 
-def _health(ledger: Ledger, names: np.ndarray) -> np.ndarray:
-    column = ledger.table.column("health")
-    said = meanings_in(ledger.table, "health", column)
+def word_of(ledger: Ledger, names: np.ndarray, role: str) -> np.ndarray:
+    """Return each row's meaning in a role that has words, or None."""
+    column = ledger.table.column(role)
+    said = meanings_in(ledger.table, role, column)
     _unread(ledger, names, column, ~said.astype(bool))
     said[said == say.UNKNOWN] = None
     return said
 
 
-def hemlock_answers(ledger: Ledger, names: np.ndarray) -> np.ndarray:
-    """Return what a column of yes and no says of each row's hemlock."""
-    column = ledger.table.column("has_hemlock")
-    said = meanings_in(ledger.table, "has_hemlock", column)
-    _unread(ledger, names, column, ~said.astype(bool))
-    return said
+def _lists(ledger: Ledger, names: np.ndarray, role: str) -> np.ndarray:
+    """Return a tuple of words for each row, from a column that lists them and from a column of yes or no for each."""
+    offered = FACTS[role].words
+    said = np.zeros((len(ledger.table), len(offered)), dtype=bool)
+    for column in ledger.table.all_for(role):
+        asked = tuple(word for word in offered if whole_key(column.header) in spellings(word))
+        found = {
+            text: asked if asked and say.yes_or_no(text) == say.YES else say.listed_words(offered, text)
+            for text in set(column.cells)
+        }
+        said |= np.array([[word in (found[text] or ()) for word in offered] for text in column.cells])
+        _unread(ledger, names, column, np.array([found[text] is None for text in column.cells]))
+    return np.fromiter((tuple(compress(offered, row)) for row in said), dtype=object, count=len(said))
 
 
-def _treated(ledger: Ledger, names: np.ndarray) -> np.ndarray:
-    """Return the year of each row's last treatment, or NaN."""
-    column = ledger.table.column("treated")
+def _years(ledger: Ledger, names: np.ndarray, role: str) -> np.ndarray:
+    """Return the last year that each row gives, or NaN."""
+    column = ledger.table.column(role)
     years = cells.each(column.cells, lambda text: cells.latest_year(text, ledger.table.dates_from_1904))
     years[years <= cells.FIRST_YEAR] = np.nan
     never = cells.each(column.cells, lambda text: say.yes_or_no(text) == say.NO, bool)
     _unread(ledger, names, column, np.isnan(years) & ~never)
     return years
+
+
+_READERS: dict[Kind, Callable[[Ledger, np.ndarray, str], np.ndarray]] = {
+    "trees": counts_of,
+    "year": _years,
+    "priority": _priorities,
+    "word": word_of,
+    "words": _lists,
+}

@@ -12,6 +12,7 @@ from biocontrol.files.reading.figures import Figures, doubt_about
 from biocontrol.files.reading.ledger import Ledger
 from biocontrol.files.reading.shape_limits import MOST_PARTS_IN_A_PRESERVE
 from biocontrol.landscape.grid import EARTH_RADIUS_KM
+from biocontrol.scenarios.facts import FACTS
 from biocontrol.words import counted
 
 if TYPE_CHECKING:
@@ -21,7 +22,7 @@ OUTLINES_WITHIN_KM = 100
 """This is generous, since a preserve may be a string of islands. A gap over `POINTS_WITHIN_KM` is a doubt."""
 POINTS_WITHIN_KM = 3
 """Points become one point, so they must be close."""
-_SUMMED = ("hemlock_acres", "trees")
+_SUMMED = tuple(key for key, fact in FACTS.items() if fact.kind in ("acres", "trees") and not fact.year_in)
 
 
 def joined(ledger: Ledger, names: np.ndarray, figures: Figures) -> np.ndarray:
@@ -46,7 +47,7 @@ def joined(ledger: Ledger, names: np.ndarray, figures: Figures) -> np.ndarray:
             f"Neighbouring {ledger.table.row_word}s of one name were joined, which gives "
             f"{counted(int(first.sum()), 'preserve')} of {np.nansum(figures['acres'][first]):,.0f} acres."
         )
-        if any(ledger.table.has(role) for role in (*_SUMMED, "priority", "rank", "health", "treated")):
+        if any(ledger.table.has(role) for role in (*FACTS, "rank")):
             ledger.remarks.append(
                 "Each has the sum of their hemlock and trees, their highest priority, their last treatment, and the "
                 "health of the largest."
@@ -97,10 +98,16 @@ def _join(figures: Figures, rows: np.ndarray) -> list[str]:
         figures["shape"][at] = _union(own["shape"])
     else:
         figures["shape"][at] = own["shape"][by_size[0]]
-    figures["priority"][at] = np.fmax.reduce(own["priority"])
-    figures["health"][at] = next(filter(None, own["health"][by_size]), None)
-    figures["treated"][at] = last = np.fmax.reduce(own["treated"])
-    figures["treated_trees"][at] = _total(own["treated_trees"][np.isnan(last) | (own["treated"] == last)])
+    for key, fact in FACTS.items():
+        if fact.year_in:
+            last = np.fmax.reduce(own[fact.year_in])
+            figures[key][at] = _total(own[key][np.isnan(last) | (own[fact.year_in] == last)])
+        elif fact.kind in ("priority", "year"):
+            figures[key][at] = np.fmax.reduce(own[key])
+        elif fact.kind == "word":
+            figures[key][at] = next(filter(None, own[key][by_size]), None)
+        elif fact.kind == "words":
+            figures[key][at] = tuple(word for word in fact.words if any(word in its for its in own[key]))
     return doubts
 
 

@@ -18,9 +18,9 @@ from biocontrol.files.reading.figures import (
     FIGURE_ROLES,
     as_fields,
     doubt_about,
-    hemlock_answers,
     read_figures,
     texts_of,
+    word_of,
 )
 from biocontrol.files.reading.ledger import Ledger, Reading, not_empty
 from biocontrol.files.reading.opening import Need, opened
@@ -37,10 +37,10 @@ _OWNER = re.compile(
 
 
 def read_preserves(upload: Upload, *, choices: Choices | None = None) -> Reading[tuple[dict[str, Any], ...]]:
-    """Read each preserve's `name`, `shape` (WKT), `acres`, `hemlock_acres`, `trees`, `priority`, `health`, `treated`
-    and `treated_trees`.
+    """Read each preserve's `name`, `shape` (WKT), `acres`, and each of `FACTS`, such as `trees` and `health`.
 
-    What the file does not say is None. So are the `acres` of an outline, which has its own area.
+    What the file does not say is None, and so are the `acres` of an outline, which has its own area. `values` is a
+    tuple, which may be empty.
     """
     with opened(upload, NEED, choices) as file:
         return file.described(read_table(file.table, choices or Choices()))
@@ -56,7 +56,7 @@ def read_table(table: Table, choices: Choices) -> Reading[tuple[dict[str, Any], 
         ledger.remarks.append(f"The preserve has no name, so it takes the file's: {quoted(given[0])}.")
     labels = np.array([name or f"Preserve {number}" for number, name in enumerate(given, 1)], dtype=object)
     figures = read_figures(ledger, labels)
-    figures["hemlock_acres"][hemlock_answers(ledger, labels) == say.NO_HEMLOCK] = 0
+    figures["hemlock_acres"][word_of(ledger, labels, "has_hemlock") == say.NO_HEMLOCK] = 0
     first = ledger.live if choices.keep_apart else parcels.joined(ledger, given, figures)
     names = _unique(labels, given, first)
     _check_limits(table, names[first], figures["shape"][first])

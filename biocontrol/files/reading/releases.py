@@ -16,6 +16,7 @@ from biocontrol.files.reading import vocabulary as say
 from biocontrol.files.reading.choices import Choices
 from biocontrol.files.reading.column_guess import spare_columns
 from biocontrol.files.reading.field_work import Places, keep_work, with_named_places, work_points
+from biocontrol.files.reading.figures import counts_of, row_names
 from biocontrol.files.reading.ledger import Fault, Ledger, Reading
 from biocontrol.files.reading.opening import Need, opened
 from biocontrol.files.reading.placement import NO_LOCATION, place
@@ -82,7 +83,8 @@ def read_release_points(
 ) -> Reading[tuple[dict[str, Any], ...]]:
     """Read `lon`, `lat`, `year` and `established` (True, False, or None for unchecked), in the file's order.
 
-    With `places`, a row may give the name of a preserve or a stand in place of its coordinates.
+    A file that counts its `beetles` gives those too. With `places`, a row may give the name of a preserve or a stand in
+    place of its coordinates.
     """
     with opened(upload, with_named_places(_POINTS_NEED, places), choices) as file:
         return file.described(_at_points(Ledger(file.table, strict=True), places))
@@ -106,10 +108,12 @@ def _at_points(ledger: Ledger, places: Places | None) -> Reading[tuple[dict[str,
     years = real_years(ledger)
     said = _outcomes(ledger, "Such a release counts as unchecked.")
     established = np.array([{say.ESTABLISHED: True, say.FAILED: False}.get(word) for word in said], dtype=object)
+    beetles = counts_of(ledger, row_names(ledger), "beetles")
     _once_each(ledger, "place", points.lon, points.lat, years, established)
     ledger.show(points.lon, points.lat, rows=ledger.live & (said != say.FAILED))
     ledger.show(points.lon, points.lat, say.FAILED, ledger.live & (said == say.FAILED))
-    return ledger.records({"lon": points.lon, "lat": points.lat, "year": years, "established": established})
+    fields = {"lon": points.lon, "lat": points.lat, "year": years, "established": established}
+    return ledger.records(fields | ({"beetles": beetles} if ledger.table.has("beetles") else {}))
 
 
 def _outcomes(ledger: Ledger, if_unclear: str) -> np.ndarray:
@@ -166,7 +170,7 @@ _PAST_NEED = replace(
     yearly="done",
     settle=with_listed_years_apart,
 )
-_POINTS_NEED = replace(_PAST_NEED, roles=_PAST_NEED.roles[1:], lacks=partial(_lacks, patch_will_do=False))
+_POINTS_NEED = replace(_PAST_NEED, roles=(*_PAST_NEED.roles[1:], "beetles"), lacks=partial(_lacks, patch_will_do=False))
 
 
 def _nodes(ledger: Ledger, ids: Sequence[str], coordinates: ArrayLike | None) -> np.ndarray:

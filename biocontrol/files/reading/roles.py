@@ -9,6 +9,7 @@ import numpy as np
 from biocontrol.files.reading import cells
 from biocontrol.files.reading import vocabulary as say
 from biocontrol.files.reading.table import Column, Table
+from biocontrol.scenarios.facts import FACTS, Fact
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,27 @@ def _as_written(understood: Callable[[str], object]) -> Callable[[str], str | No
 
 _RANKS = (*say.RANKS, say.AS_WRITTEN, say.UNKNOWN)
 _AMOUNT = _as_written(cells.starts_with_digit)
+_COUNT = _as_written(lambda text: cells.count(text) >= 0)
 _YEARS = _as_written(lambda text: isfinite(cells.latest_year(text)) or say.yes_or_no(text) == say.NO)
+_WITH_SYNONYMS = {"health": say.health}
+
+
+def _role_of(key: str, fact: Fact) -> Role:
+    def exactly(text: str) -> str | None:
+        return say.UNKNOWN if say.is_blank(text) else text.lower() if text.lower() in fact.words else None
+
+    def is_list(text: str) -> bool:
+        return bool(say.yes_or_no(text)) or say.listed_words(fact.words, text) is not None
+
+    return {
+        "acres": Role(f"{fact.label}, or percent", _AMOUNT),
+        "trees": Role(fact.label, _COUNT),
+        "year": Role(fact.label, _YEARS),
+        "priority": Role(fact.label, say.rank, _RANKS),
+        "word": Role(fact.label, _WITH_SYNONYMS.get(key, exactly), (*fact.words, say.UNKNOWN)),
+        "words": Role(fact.label, _as_written(is_list)),
+    }[fact.kind]
+
 
 ROLES = {
     "patch": Role("Patch"),
@@ -54,17 +75,13 @@ ROLES = {
     "done": Role("Whether the work was done", say.done, (say.YES, say.NO)),
     "agent": Role("Predator released", say.agent, (say.BEETLES, say.OTHER_PREDATOR)),
     "established": Role("Whether the beetles took hold", say.outcome, (say.ESTABLISHED, say.FAILED, say.UNCHECKED)),
+    "beetles": Role("Number of beetles", _COUNT),
     "name": Role("Name"),
     "type": Role("Forest type", say.forest_type, (say.HEMLOCK, say.NO_HEMLOCK)),
     "has_hemlock": Role("Whether there is hemlock", say.has_hemlock, (say.HEMLOCK, say.NO_HEMLOCK, say.UNKNOWN)),
-    "trees": Role("Number of hemlocks", _AMOUNT),
-    "treated_trees": Role("Number of trees treated", _AMOUNT),
-    "hemlock_acres": Role("Hemlock acres, or percent", _AMOUNT),
     "acres": Role("Acres", _AMOUNT),
-    "priority": Role("Priority", say.rank, _RANKS),
+    **{key: _role_of(key, fact) for key, fact in FACTS.items()},
     "rank": Role("Rank", say.rank, _RANKS),
-    "health": Role("Health of the hemlocks", say.health, (*say.HEALTH, say.UNKNOWN)),
-    "treated": Role("Year of a chemical treatment", _YEARS),
     "value": Role("Value", say.rank, _RANKS),
     "weight": Role("Weight"),
     "source": Role("Source patch"),
@@ -74,6 +91,7 @@ ROLES = {
 }
 POINT_ROLES = ("lon", "lat", "position", "wkt", "crs")
 PLACE_ROLES = ("patch", *POINT_ROLES, "fips", "county", "state", "location")
+YEAR_ROLES = tuple(name for name, role in ROLES.items() if role.judge is _YEARS)
 NAMED_PLACE_ROLES = ("preserve", "stand")
 
 

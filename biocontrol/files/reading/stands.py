@@ -15,9 +15,10 @@ from biocontrol.files.reading.figures import (
     FIGURE_ROLES,
     as_fields,
     doubt_about,
-    hemlock_answers,
     read_figures,
+    row_names,
     texts_of,
+    word_of,
 )
 from biocontrol.files.reading.forest_types import names_hemlock, type_column
 from biocontrol.files.reading.ledger import Ledger, Reading, not_empty
@@ -40,11 +41,11 @@ def read_stands(upload: Upload, *, choices: Choices | None = None) -> Reading[tu
 def _read(ledger: Ledger) -> Reading[tuple[dict[str, Any], ...]]:
     table = ledger.table
     names, column = texts_of(ledger, "name"), table.column("type")
-    labels = np.array([name or f"{table.row_word} {row}" for name, row in zip(names, table.rows, strict=True)], object)
+    labels = np.where(names == "", row_names(ledger), names)
     first = len(ledger.doubts)
     figures = read_figures(ledger, labels)
     acres = np.where(ledger.live, np.nan_to_num(figures["acres"], nan=ASSUMED_STAND_ACRES), 0)
-    answers = hemlock_answers(ledger, labels)
+    answers = word_of(ledger, labels, "has_hemlock")
     answered = (answers == say.HEMLOCK) | (answers == say.NO_HEMLOCK)
     if column.filled.any():
         hemlock = np.where(answered, answers, meanings_in(table, "type", column)) == say.HEMLOCK

@@ -15,7 +15,7 @@ from biocontrol.files.reading import cells, measures
 from biocontrol.files.reading import vocabulary as say
 from biocontrol.files.reading.choices import Choices
 from biocontrol.files.reading.columns import column_key, known_headers, whole_key
-from biocontrol.files.reading.roles import ROLES, interpreter
+from biocontrol.files.reading.roles import ROLES, YEAR_ROLES, interpreter
 from biocontrol.files.reading.table import Column, Table, listed, quoted
 
 _EXAMPLES = 4
@@ -77,7 +77,7 @@ def _meaning(table: Table, role: str, column: Column) -> str:
         made = [meaning(text) or "not understood" for text in texts[:_EXAMPLES]]
     else:
         made = [_made_of(table, role, column, text) for text in texts[:2]]
-    if role in ("year", "treated"):  # The user sees dates, and not the counts of days that a workbook stores.
+    if role in YEAR_ROLES:  # The user sees dates, and not the counts of days that a workbook stores.
         texts = [str(cells.spreadsheet_date(cells.any_number(text), table.dates_from_1904) or text) for text in texts]
     if not any(made):
         return f"it holds values such as {' and '.join(map(quoted, texts[:2]))}"
@@ -90,7 +90,7 @@ def _made_of(table: Table, role: str, column: Column, text: str) -> str:
         return table.rewritten[role][text] or say.UNKNOWN
     if role == "treated" and say.yes_or_no(text) == say.NO:
         return "never"
-    if role in ("year", "treated"):
+    if role in YEAR_ROLES:
         year = cells.latest_year(text, table.dates_from_1904)
         made = f"{year:.0f}" if isfinite(year) else "not understood"
         return "" if made == text else made

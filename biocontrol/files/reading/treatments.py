@@ -8,7 +8,7 @@ from biocontrol.files.reading.choices import Choices
 from biocontrol.files.reading.column_guess import spare_columns
 from biocontrol.files.reading.columns import says
 from biocontrol.files.reading.field_work import Places, keep_work, with_named_places, work_points
-from biocontrol.files.reading.figures import tree_counts
+from biocontrol.files.reading.figures import counts_of, row_names
 from biocontrol.files.reading.ledger import Ledger, Reading, not_empty
 from biocontrol.files.reading.opening import Need, opened
 from biocontrol.files.reading.points import lacks_points
@@ -35,9 +35,7 @@ def _read(ledger: Ledger, places: Places | None) -> Reading[tuple[dict[str, Any]
     keep_work(ledger, "treat")
     points = work_points(ledger, places)
     years = real_years(ledger)
-    trees = tree_counts(
-        ledger, np.array([f"{table.row_word} {row}" for row in table.rows], dtype=object), "treated_trees"
-    )
+    trees = counts_of(ledger, row_names(ledger), "treated_trees")
     # A scenario keeps equal treatments once, so rows of one place and year are added up here.
     first_rows: dict[tuple[float, float, int], int] = {}
     for at in np.flatnonzero(ledger.live).tolist():

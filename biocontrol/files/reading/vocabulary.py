@@ -1,7 +1,7 @@
 """What the words in a cell mean. Each function gives one of its role's meanings, or None for a text it cannot judge."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from math import isfinite
 
 from biocontrol.files.reading import cells
@@ -180,6 +180,17 @@ def outcome(text: str) -> str | None:
 
 def health(text: str) -> str | None:
     return UNKNOWN if is_blank(text) else _lookup(_HEALTHS, text) or _labelled(health, text)
+
+
+def listed_words(offered: Sequence[str], text: str) -> tuple[str, ...] | None:
+    """Return the `offered` words that a text lists, as in "stream; old growth", or None if it has any others."""
+    if is_blank(text) or yes_or_no(text) == NO:
+        return ()
+    known = {word.replace(" ", "") + plural: word for word in offered for plural in ("", "s")}
+    parts = ["".join(words(part)) for part in re.split(r"[,;/|&+\n]|\band\b", text) if part.strip()]
+    if "?" in text or not parts or not known.keys() >= set(parts):
+        return None
+    return tuple(word for word in offered if word in map(known.get, parts))
 
 
 def forest_type(text: str) -> str:

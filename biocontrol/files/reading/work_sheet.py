@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from math import isfinite
 from typing import Any
 
 import numpy as np
@@ -60,7 +59,7 @@ def read_work_sheet(upload: Upload) -> Reading[tuple[dict[str, Any], ...]]:
             "id": cells.each(ids, _job_number, object),
             "id_text": ids,
             "do": _words(ledger, "do", say.task, "Write survey, treat, release or check."),
-            "year": np.array([int(year) if isfinite(year) else None for year in years], dtype=object),
+            "year": cells.whole(years),
             "preserve": cells.each(table.column("preserve").cells, cells.unescaped, object),
             "stand": cells.each(table.column("stand").cells, cells.unescaped, object),
             "lon": points.lon,

@@ -37,7 +37,7 @@ def values(reading, *keys):
         ("Hemlock present?", ["Y", "N"], "hemlock_acres", [None, 0], '"N" is no hemlock'),
         ("hemlock", ["yes", "no"], "hemlock_acres", [None, 0], '"no" is no hemlock'),
         ("Chemically treated", ["Yes", "No"], "treated", [None, None], '"Yes" is not understood, "No" is never'),
-        ("Hemlock condition (1=healthy 5=dead)", [5], "health", [None], 'as health of the hemlocks: "5" is not'),
+        ("Hemlock condition (1=healthy 5=dead)", [5], "health", [None], 'as health: "5" is not'),
         ("treated", ["2019, 6/3/24", "2019-21", "2011-12", "May 26, 2019"], "treated", [2024, 2021, 2011, 2019], ""),
     ],
 )
@@ -191,7 +191,7 @@ def test_a_record_with_only_a_name_is_put_on_the_hemlock(scenario, kind, content
     reading = kinds_for(scenario)[kind].read(s.text(content), scenario, Choices())
     (record,) = map(dict, getattr(applied(scenario, kind, reading.value).preserves, kind))
     assert shapely.contains_xy(GROVE, record.pop("lon"), record.pop("lat"))
-    assert record == expected
+    assert {key: value for key, value in record.items() if value is not None} == expected
 
 
 def test_a_sheet_may_be_named_for_its_preserve(scenario):

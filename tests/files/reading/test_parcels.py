@@ -172,3 +172,23 @@ def test_a_scribble_and_a_preserve_of_too_many_parts_are_refused():
     specks = shapely.MultiPolygon([lot(2 * (at % 50), 2 * (at // 50)) for at in range(2001)])
     with pytest.raises(Refusal, match='"Isles" has 2,001 separate parts'):
         read_preserves(s.geojson([specks], {"name": ["Isles"]}))
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"values": ["Streams; old-growth", "trail and stream"]},
+        {"Why it matters": ["old growth", ""], "Stream": ["x", "yes"], "trail": ["no", "Y"], "rare_speci": ["", "0"]},
+    ],
+)
+def test_parcels_pool_their_values_and_keep_their_last_count(columns):
+    lots = [shapely.box(-76.5 + at / 100, 42.44, -76.49 + at / 100, 42.45) for at in range(2)]
+    reading = read_preserves(s.geojson(lots, {"name": ["A", "A"], "counted": [2021, "5/1/2024"]} | columns))
+    ((values, counted),) = [(one["values"], one["counted"]) for one in reading.value]
+    assert (values, counted, reading.doubts) == (("stream", "old growth", "trail"), 2024, ())
+
+
+def test_a_value_that_is_not_ours_is_shown():
+    reading = read_preserves(s.text("name,lat,lon,acres,values,trail\nA,42,-76,9,no stream,Blue loop"))
+    assert (reading.value[0]["values"], reading.layout.unused) == ((), ("trail",))
+    assert '"no stream"' in reading.summary()

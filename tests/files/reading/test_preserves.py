@@ -10,6 +10,7 @@ from tests.files.reading import samples as s
 BOX = shapely.box(-76.51, 42.44, -76.5, 42.45)
 BOX_ACRES = abs(pyproj.Geod(ellps="WGS84").geometry_area_perimeter(BOX)[0]) / 4046.8564224
 UNSAID = dict.fromkeys(["acres", "hemlock_acres", "trees", "priority", "health", "treated", "treated_trees"])
+UNSAID |= {"counted": None, "values": ()}
 
 
 def shapes_of(reading):
@@ -39,6 +40,8 @@ def test_points_with_acres_in_every_format(kind):
             "health": "fair",
             "treated": 2023,
             "treated_trees": 2000,
+            "counted": None,
+            "values": (),
         },
     )
     assert [type(value) for value in reading.value[0].values()] == [str, str, *[float] * 4, str, int, float]

@@ -60,6 +60,7 @@ def test_points_with_acres_and_every_optional_column():
     reading = read_stands(s.text(f'{header}\nMill Brook,Ravine,42.4,-76.5,12,9,"1,200",High,poor,2023,80'))
     said = {"name": "Ravine", "preserve": "Mill Brook", "type": "", "hemlock": True, "shape": "POINT (-76.5 42.4)"}
     figures = {"acres": 12, "hemlock_acres": 9, "trees": 1200, "priority": 3, "health": "poor"}
+    figures |= {"counted": None, "values": ()}
     assert (reading.value, reading.doubts) == ((said | figures | {"treated": 2023, "treated_trees": 80},), ())
 
 
