@@ -7,6 +7,7 @@ from itertools import pairwise, zip_longest
 from typing import Literal
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
 from biocontrol.errors import InputError
@@ -35,7 +36,8 @@ class Marker:
     """A symbol on a map, placed `at` a longitude and latitude or, without one, at the point of its patch.
 
     In a movie it appears in its `year`. A label of up to three characters is written on the symbol, a longer one
-    in the tooltip. Markers of one `group` share a shape, a colour and a legend entry, whatever their kind.
+    in the tooltip. Markers of one `group` share a shape, a colour and a legend entry, whatever their kind. One that is
+    `selected` is ringed, and the map pans to it if it is out of sight.
     """
 
     patch: int | None = None
@@ -44,12 +46,37 @@ class Marker:
     kind: MarkerKind = "release"
     group: str = ""
     at: tuple[float, float] | None = None
+    selected: bool = False
 
     def __post_init__(self) -> None:
         if self.at is None and self.patch is None:
             raise InputError("A marker needs a patch, or a longitude and latitude.")
         if self.at is not None and not _on_globe(*self.at):
             raise InputError(f"A marker is at {self.at}, which is no longitude and latitude.")
+
+
+@dataclass(frozen=True)
+class Label:
+    """A small name, such as a stand's, written `at` a longitude and latitude once the view is close enough."""
+
+    text: str
+    at: tuple[float, float]
+
+    def __post_init__(self) -> None:
+        if not _on_globe(*self.at):
+            raise InputError(f"A label is at {self.at}, which is no longitude and latitude.")
+
+
+@dataclass(frozen=True)
+class Area:
+    """A hatched area to treat. Its `shape` is in longitude and latitude, and `title` is its tooltip."""
+
+    shape: shapely.Geometry
+    title: str = ""
+
+    def __post_init__(self) -> None:
+        if not all(_on_globe(*corner) for corner in shapely.get_coordinates(shapely.envelope(self.shape))):
+            raise InputError(f"An area has the bounds {self.shape.bounds}, which are no longitudes and latitudes.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,6 +204,8 @@ class Layer:
     shapes: Shapes = field(default_factory=grid_shapes, kw_only=True)
     miles: bool = False
     view: tuple[float, float, float, float] | None = None
+    labels: Sequence[Label] = ()
+    areas: Sequence[Area] = ()
 
     def __post_init__(self) -> None:
         _require_size(self.title, len(self.values), self.shapes)

@@ -7,7 +7,7 @@ import shapely
 from PIL import Image, ImageChops, ImageDraw
 
 from biocontrol.maps import framing, palette
-from biocontrol.maps.flat import Flat
+from biocontrol.maps.flat import Areas, Flat
 from biocontrol.maps.geography import Points, base_map, on_screen, water_near
 from biocontrol.maps.palette import LIGHT
 from biocontrol.maps.pen import Pen
@@ -48,6 +48,23 @@ def draw_preserves(pen: Pen, view: View, flat: Flat) -> None:
     tint = Image.new("RGBA", pen.image.size, palette.rgb(LIGHT.preserve))
     tint.putalpha(Image.fromarray(inside.astype(np.uint8) * round(255 * framing.PRESERVE_OPACITY)))
     pen.image.alpha_composite(tint)
+
+
+def draw_areas(pen: Pen, view: View, areas: Areas) -> None:
+    """Hatch and outline the areas to treat. A pale edge on every line shows it on dark stands, and in a grey print."""
+    parts = areas.parts[view.showing(areas.boxes)]
+    if not len(parts):
+        return
+    inside = np.asarray(numbered(parts, np.ones(len(parts)), view, pen.density)) > 0
+    width, height = view.size
+    stripes = Pen(view.size, pen.density)
+    for colour, line_px in ((palette.WHITE, 3.2), (palette.TREAT, 1.6)):
+        for start in range(0, width + height, framing.HATCH_PX):
+            stripes.line([(start, 0), (start - height, height)], colour, line_px)
+    pen.image.paste(stripes.image, mask=Image.fromarray(inside & (np.asarray(stripes.image.getchannel("A")) > 0)))
+    for colour, line_px in ((palette.WHITE, 4.4), (palette.TREAT, 2.4)):
+        for ring in rings_of(parts):
+            pen.line(view.project(np.vstack([ring, ring[1]])), colour, line_px)
 
 
 def draw_base_map(pen: Pen, view: View, flat: Flat) -> bool:

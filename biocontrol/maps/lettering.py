@@ -11,10 +11,12 @@ from biocontrol.maps.flat import Flat
 from biocontrol.maps.geography import Bounds, Points, base_map, units_per_km
 from biocontrol.maps.palette import LIGHT
 from biocontrol.maps.pen import Pen, text_width, wrap
-from biocontrol.maps.symbols import Symbol
+from biocontrol.maps.symbols import Symbol, Tag
 from biocontrol.maps.view import View
 
 _TOWN_SIZE, _OUTLINE_SIZE, _CROWDED_OUTLINE_SIZE = 12, 15, 12
+_LABEL_SIZE = 12
+_LABEL_GAPS_PX = (6, 19, 26, 34)
 _WIDEST_NAME_PX = 230
 _LONGEST_BAR_PX = 110
 _PIXELS_PER_TOWN = 24000
@@ -92,6 +94,20 @@ class Lettering:
                 tried.add(owner)
                 others = parts[owners != owner]
                 self._outline(flat.names[owner], parts[place], others, rings[place], marked.get(owner, ()))
+
+    def labels(self, tags: Sequence[Tag]) -> None:
+        """Write each label that suits the scale on its point, or else in the nearest free spot, if there is one."""
+        view = self._view
+        for index in view.showing(np.reshape([tag.point * 2 for tag in tags], (-1, 4))):
+            tag = tags[index]
+            if view.scale >= tag.from_scale:
+                point, size = view.project(tag.point), (text_width(tag.text, _LABEL_SIZE), _LABEL_SIZE + 2)
+                spots = [((0, 0), 0), *((side, gap) for gap in _LABEL_GAPS_PX for side in _SIDES)]
+                if box := next(filter(self._is_free, (_beside(point, *spot, size) for spot in spots)), None):
+                    self._pen.box(np.add(box, (-2, 0, 2, 0)), LIGHT.land, 3)
+                    self._pen.text((box[0], (box[1] + box[3]) / 2), tag.text, _LABEL_SIZE)
+                    self.written.append((tag.text, box))
+                    self._take(np.add(box, (-4, -1, 4, 1)))
 
     def towns(self, quiet: bool) -> None:
         """Name the most important places in view that have room. `quiet` names are fainter, and fewer."""

@@ -1,6 +1,5 @@
 """Antialiased drawing with Pillow, in the pixels of a web page: drawn larger than the picture, then reduced."""
 
-from collections.abc import Sequence
 from functools import lru_cache
 from importlib.metadata import distribution
 from pathlib import Path
@@ -48,7 +47,7 @@ class Pen:
         ink = (*palette.rgb(colour), round(255 * min(1, opacity * width * self.density / pixels)))
         self._draw.line(self.scaled(points), ink, pixels, joint="curve" if pixels > 4 else None)
 
-    def box(self, edges: Sequence[float], colour: str, radius: float = 0) -> None:
+    def box(self, edges: ArrayLike, colour: str, radius: float = 0) -> None:
         self._draw.rounded_rectangle(self.scaled(edges), radius * self.density, colour)
 
     def circle(self, x: float, y: float, radius: float, colour: str, ring_width: float = 0) -> None:
@@ -56,6 +55,12 @@ class Pen:
         self._draw.ellipse(edges, None if ring_width else colour, colour, round(ring_width * self.density))
 
     def symbol(self, symbol: Symbol, x: float, y: float, radius: float) -> None:
+        if symbol.hatched:
+            corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1), (1, -1)]) * radius + (x, y)
+            self.line(corners, symbol.fill, 1.6)
+            for stripe in ([(-1, 0), (0, -1)], [(-1, 1), (1, -1)], [(0, 1), (1, 0)]):
+                self.line(np.multiply(stripe, radius) + np.array([x, y]), symbol.fill, 1.4)
+            return
         if not symbol.outline:
             self.box([x - radius, y - radius, x + radius, y + radius], symbol.fill, radius / 2.5)
             return
@@ -66,7 +71,7 @@ class Pen:
     def marker(self, symbol: Symbol, x: float, y: float, radius: float, badge: str) -> None:
         self.symbol(symbol, x, y, radius)
         if badge:
-            self.text((x, y), badge, radius * (1.25 if len(badge) < 3 else 0.9), symbol.ink, bold=True, anchor="mm")
+            self.text((x, y), badge, radius * (1.25 if len(badge) < 3 else 0.95), symbol.ink, bold=True, anchor="mm")
 
     def text(
         self,

@@ -14,7 +14,7 @@ from biocontrol.landscape import water
 from biocontrol.maps import ground, palette, symbols
 from biocontrol.maps.close_ups import LOCATOR_PX, close_ups
 from biocontrol.maps.content import Layer, Movie
-from biocontrol.maps.flat import Flat, flatten
+from biocontrol.maps.flat import Areas, Flat, flatten
 from biocontrol.maps.framing import around, region
 from biocontrol.maps.geography import Points
 from biocontrol.maps.palette import LIGHT
@@ -69,7 +69,10 @@ def layer_png(layer: Layer) -> bytes:
     size, flat, shading = (_LAYER_WIDTH, 580), flatten(layer.shapes), symbols.shade(layer)
     pins = symbols.pins(layer.markers, shading.symbols, flat)
     area = region(flat, layer.focus, layer.view)
-    static_map = StaticMap(flat, area, size, _PRINT_DENSITY, pins, shading.symbols, miles=layer.miles)
+    tags, to_treat = symbols.tags(layer.labels, flat), Areas.of([own.shape for own in layer.areas])
+    static_map = StaticMap(
+        flat, area, size, _PRINT_DENSITY, pins, shading.symbols, miles=layer.miles, tags=tags, to_treat=to_treat
+    )
     pen = _layer_page(layer.title, shading, size[1], static_map.has_close_water)
     pen.image.paste(static_map.draw(_colours(shading), pins), (0, _LAYER_HEAD * _PRINT_DENSITY))
     return _png(_reduced(pen))
@@ -87,6 +90,7 @@ def outline_png(layer: Layer, name: str) -> bytes:
     pins, area = symbols.pins(layer.markers, shading.symbols, flat), region(flat, layer.focus)
     work = _work(flat, own, [pin for pin in pins if not shading.symbols[pin.symbol].minor])
     views, is_whole = close_ups(flat.outlines.boxes[own], work, flat.cell_km, (_LAYER_WIDTH, _CLOSE_UP_HEIGHT))
+    tags, to_treat = symbols.tags(layer.labels, flat), Areas.of([own.shape for own in layer.areas])
     letters = ascii_uppercase if len(views) > 1 else [""]
     static_maps = [
         StaticMap(
@@ -99,11 +103,13 @@ def outline_png(layer: Layer, name: str) -> bytes:
             miles=layer.miles,
             subject=name,
             letter=letter,
+            tags=tags,
+            to_treat=to_treat,
         )
         for (_, view), letter in zip(views, letters, strict=False)
     ]
     has_water = any(static_map.has_close_water for static_map in static_maps)
-    pen = _layer_page(name, _in_view(shading, static_maps, pins), _CLOSE_UP_HEIGHT, has_water, layer.title)
+    pen = _layer_page(name, _in_view(shading, static_maps, pins, to_treat), _CLOSE_UP_HEIGHT, has_water, layer.title)
     for ((left, top), _), static_map in zip(views, static_maps, strict=True):
         corner = (left * _PRINT_DENSITY, (_LAYER_HEAD + top) * _PRINT_DENSITY)
         pen.image.paste(static_map.draw(_colours(shading), pins), corner)
@@ -120,15 +126,17 @@ def _work(flat: Flat, own: np.ndarray, pins: Sequence[Pin]) -> Points:
     return points[[index for index in here if pins[index].badge] or here]
 
 
-def _in_view(shading: Shading, static_maps: Sequence[StaticMap], pins: Sequence[Pin]) -> Shading:
+def _in_view(shading: Shading, static_maps: Sequence[StaticMap], pins: Sequence[Pin], to_treat: Areas) -> Shading:
     """Return the shading, with a legend of only what the maps show."""
     patches = np.concatenate([static_map.patches_in_view() for static_map in static_maps])
     fills = set(map(palette.hex_of, np.unique(_colours(shading)[patches], axis=0)))
     pinned = {pin.symbol for pin in pins if any(static_map.shows(pin) for static_map in static_maps)}
+    if any(len(static_map.view.showing(to_treat.boxes)) for static_map in static_maps):
+        pinned.add(shading.symbols.index(symbols.AREA_TO_TREAT))
     legend = [
         symbol
         for place, symbol in enumerate(shading.symbols)
-        if (place in pinned if symbol.outline else symbol.fill in fills)
+        if (place in pinned if symbol.outline or symbol.hatched else symbol.fill in fills)
     ]
     if any(static_map.has_close_water for static_map in static_maps):
         legend.append(Symbol("Water (approximate)", LIGHT.water))

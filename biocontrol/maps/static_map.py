@@ -9,15 +9,16 @@ from PIL import Image, ImageDraw
 from biocontrol.maps import framing, ground, palette
 from biocontrol.maps.flat import Areas, Flat
 from biocontrol.maps.framing import Region
-from biocontrol.maps.geography import Points
+from biocontrol.maps.geography import Bounds, Points
 from biocontrol.maps.lettering import Badge, Lettering
 from biocontrol.maps.palette import LIGHT
 from biocontrol.maps.pen import Pen
 from biocontrol.maps.spreading import spread
-from biocontrol.maps.symbols import MUTED_STRENGTH, Pin, Symbol
+from biocontrol.maps.symbols import MUTED_STRENGTH, Pin, Symbol, Tag
 from biocontrol.maps.view import View
 
 _SMALL_PIN_PX, _CREW_PIN_PX = 3, 11
+_BADGE_REACH, _SELECTED_REACH = 1.35, 2.1  # how far a symbol with a badge and a selected one's ring go, in radii
 
 
 class StaticMap:
@@ -25,6 +26,7 @@ class StaticMap:
 
     With `badges`, the badges that would hide a small outline follow its name. A crew's map of the outline named
     `subject` shows north and its `letter`, and has its pins at full size, moved apart where they would hide each other.
+    `tags` are the names of stands, and `to_treat` the areas that are hatched.
     """
 
     def __init__(
@@ -40,6 +42,8 @@ class StaticMap:
         subject: str | None = None,
         letter: str = "",
         badges: bool = True,
+        tags: Sequence[Tag] = (),
+        to_treat: Areas | None = None,
     ) -> None:
         self._flat, self._density, self._symbols = flat, density, symbols
         self.view = view = View(area.bounds, size)
@@ -56,12 +60,14 @@ class StaticMap:
         self.has_close_water = False
         pen = Pen(size, density)
         self._draw_lines(pen, area)
-        spots = [self._spot(pin) for pin in pins if not symbols[pin.symbol].minor]
-        lettering = Lettering(pen, view, [(x - radius, y - radius, x + radius, y + radius) for x, y, radius in spots])
+        if to_treat is not None:
+            ground.draw_areas(pen, view, to_treat)
+        lettering = Lettering(pen, view, [self._box(pin) for pin in pins if not symbols[pin.symbol].minor])
         lettering.scale_bar(miles, backed=subject is not None)
         if subject is not None:
             lettering.bearings(letter, miles)
         lettering.outlines(flat, self._marked(pins, badges), subject)
+        lettering.labels(tags)
         lettering.towns(quiet=bool(flat.names))
         self.names = lettering.written
         self._overlay = pen.image
@@ -107,22 +113,34 @@ class StaticMap:
             if -radius < x < width + radius and -radius < y < height + radius:
                 if pin.year is not None and pin.year > new_after:
                     pen.circle(x, y, radius * 2.2, symbol.fill, ring_width=radius * 0.45)
+                if pin.selected:
+                    pen.circle(x, y, radius * _SELECTED_REACH + 1.5, palette.WHITE, ring_width=6)
+                    pen.circle(x, y, radius * _SELECTED_REACH, palette.INK, ring_width=3)
                 pen.marker(symbol, x, y, radius, "" if self._is_cramped(pin) else pin.badge)
 
     def _is_cramped(self, pin: Pin) -> bool:
-        return self._subject is None and pin.part is not None and self._part_px[pin.part] < framing.SMALL_OUTLINE_PX
+        if self._subject is not None or pin.selected or pin.part is None:
+            return False
+        return self._part_px[pin.part] < framing.SMALL_OUTLINE_PX
+
+    def _box(self, pin: Pin) -> Bounds:
+        """Return the box that names must keep clear of."""
+        x, y, radius = self._spot(pin)
+        reach = radius * (_SELECTED_REACH if pin.selected else _BADGE_REACH if pin.badge else 1)
+        return x - reach, y - reach, x + reach, y + reach
 
     def _spread(self, pins: Sequence[Pin]) -> dict[Pin, Points]:
         shown = [pin for pin in dict.fromkeys(pins) if not self._symbols[pin.symbol].minor and self.shows(pin)]
         points = self.view.project(np.reshape([pin.point for pin in shown], (-1, 2)))
-        return dict(zip(shown, spread(points, _CREW_PIN_PX, self.view.size), strict=True))
+        radius = _CREW_PIN_PX * max((pin.size for pin in shown), default=1)
+        return dict(zip(shown, spread(points, radius, self.view.size), strict=True))
 
     def _spot(self, pin: Pin) -> tuple[float, float, float]:
         if pin in self._moved:
             x, y = self._moved[pin]
-            return x, y, _CREW_PIN_PX if pin.badge else 0.75 * _CREW_PIN_PX
+            return x, y, _CREW_PIN_PX * pin.size if pin.badge else 0.75 * _CREW_PIN_PX
         least = 10 if pin.badge else 6.5 if self._flat.names else 4.5
-        radius = _SMALL_PIN_PX if self._is_cramped(pin) else min(max(self._cell_px * 0.3, least), 12)
+        radius = _SMALL_PIN_PX if self._is_cramped(pin) else pin.size * min(max(self._cell_px * 0.3, least), 12)
         symbol = self._symbols[pin.symbol]
         radius *= symbol.size * (self._survey_share if symbol.minor else 1)
         x, y = self.view.project(pin.point) + np.multiply(pin.shift, radius)

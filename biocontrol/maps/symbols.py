@@ -9,10 +9,10 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from biocontrol.maps import palette
-from biocontrol.maps.content import Layer, Marker, MarkerKind, Movie, Panel
+from biocontrol.maps import framing, palette
+from biocontrol.maps.content import Label, Layer, Marker, MarkerKind, Movie, Panel
 from biocontrol.maps.flat import Flat
-from biocontrol.maps.geography import on_screen
+from biocontrol.maps.geography import Points, on_screen, units_per_km
 
 Outline = tuple[tuple[float, float], ...]
 
@@ -27,6 +27,8 @@ BLEND_HINT = "%: the chance, or the share of a patch"
 CREDIT = "Biocontrol · Data: USFS, USGS, NOAA, Copernicus and others · Base map: Natural Earth, US Census, GeoNames"
 MUTED_STRENGTH = 0.3  # of a patch's colour outside the focus; the rest is the land's
 _LONGEST_BADGE = 3
+_LONG_BADGE_SIZE = 1.3  # A symbol grows by this much to hold the longest badge.
+_LONGEST_LABEL = 24
 _SURVEY_SIZE = 0.65  # of a release's: surveys are many, and are only the setting of a plan
 
 
@@ -43,6 +45,7 @@ class Symbol:
     ink: str = palette.INK
     size: float = 1
     shades: tuple[str, ...] = ()
+    hatched: bool = False
 
     @property
     def minor(self) -> bool:
@@ -55,7 +58,7 @@ class Pin:
     """A marker that is ready to draw.
 
     `shift`, in marker radii, separates the markers that share a point. `part` is the part of an outline that the marker
-    stands on, if any.
+    stands on, if any. `marker` is its index among the markers, and `size` enlarges its symbol.
     """
 
     patch: int | None
@@ -66,6 +69,18 @@ class Pin:
     badge: str
     text: str
     shift: tuple[float, float]
+    marker: int
+    size: float
+    selected: bool
+
+
+@dataclass(frozen=True)
+class Tag:
+    """A label that is ready to write, in views with at least `from_scale` pixels to a unit of the plane."""
+
+    text: str
+    point: tuple[float, float]
+    from_scale: float
 
 
 @dataclass(frozen=True)
@@ -93,7 +108,7 @@ _CIRCLE, _DIAMOND, _TRIANGLE, _STAR = _polygon(28, 1), _polygon(4, 1.25), _polyg
 _SQUARE = _polygon(4, 1.25, turn_degrees=45)
 # These three are wide enough in the middle for a badge.
 _PLUS = _cross(0, 0.8, 1.3)
-_WEDGE = ((-1.45, -0.85), (1.45, -0.85), (0, 1.55))
+_WEDGE = ((-1.55, -0.8), (1.55, -0.8), (0, 1.6))
 _HOUSE = ((0, -1.45), (1.05, -0.45), (1.05, 0.9), (-1.05, 0.9), (-1.05, -0.45))
 _GROUP_OUTLINES = (
     _CIRCLE,
@@ -109,7 +124,7 @@ _KINDS: dict[MarkerKind, Symbol] = {
     "colony": Symbol("Release and its colony, far larger than life", palette.PROTECTED, _CIRCLE, palette.WHITE, 1.15),
     "required": Symbol("Required release", palette.RELEASE, _STAR),
     "treat": Symbol("Treat", palette.TREAT, _PLUS, palette.WHITE),
-    "survey": Symbol("Survey", palette.WHITE, _WEDGE),
+    "survey": Symbol("Survey", palette.WHITE, _WEDGE, size=1.1),
     "check": Symbol("Check for beetles", palette.CHECK, _HOUSE),
     "past": Symbol("Past release", palette.WHITE, _DIAMOND),
     "treated": Symbol("Past treatment", palette.TREATED, _PLUS),
@@ -120,6 +135,7 @@ _KINDS: dict[MarkerKind, Symbol] = {
     "found": Symbol("Survey: pest found", palette.FOUND, _SQUARE, palette.WHITE, _SURVEY_SIZE),
     "not_found": Symbol("Survey: none found", palette.WHITE, _SQUARE, palette.INK, _SURVEY_SIZE),
 }
+AREA_TO_TREAT = Symbol("Area to treat", palette.TREAT, ink=palette.WHITE, hatched=True)
 
 
 def ink_on(fill: str) -> str:
@@ -137,12 +153,14 @@ def marker_symbols(markers: Sequence[Marker]) -> list[Symbol]:
 
 
 def pins(markers: Sequence[Marker], symbols: Sequence[Symbol], flat: Flat) -> list[Pin]:
-    """Return a pin for each marker, with its index in `symbols`, in drawing order: minor ones first, badges last."""
+    """Return a pin for each marker, with its index in `symbols`, in drawing order.
+
+    Minor ones come first, then those without a badge, and the selected ones last.
+    """
     flat.indices([marker.patch for marker in markers if marker.patch is not None])
     anywhere = iter(on_screen(np.reshape([marker.at for marker in markers if marker.at is not None], (-1, 2))))
     points = np.reshape([flat.points[m.patch] if m.at is None else next(anywhere) for m in markers], (-1, 2)).round(4)
-    standing, under = shapely.STRtree(flat.outlines.parts).query(shapely.points(points), "dwithin", flat.cell_km / 2)
-    parts = dict(zip(standing.tolist(), under.tolist(), strict=True))
+    parts = _parts_under(points, flat)
     places = {symbol.name: place for place, symbol in enumerate(symbols)}
     looks: dict[tuple[float, float], dict[tuple[str, str], int]] = defaultdict(dict)
     for marker, (x, y) in zip(markers, points.tolist(), strict=True):
@@ -152,9 +170,37 @@ def pins(markers: Sequence[Marker], symbols: Sequence[Symbol], flat: Flat) -> li
         name, badge = _look(marker)
         patch, year = (None if number is None else int(number) for number in (marker.patch, marker.year))
         text = name + (f" in {year}" if year is not None else "") + (f": {marker.label}" if marker.label else "")
-        shift = _shift(looks[x, y][name, badge], len(looks[x, y]))
-        found.append(Pin(patch, (x, y), parts.get(index), year, places[name], badge, text, shift))
-    return sorted(found, key=lambda pin: (not symbols[pin.symbol].minor, bool(pin.badge)))
+        size, largest = _size(badge), max(_size(other) for _, other in looks[x, y])
+        shift = _shift(looks[x, y][name, badge], len(looks[x, y]), largest / size)
+        part, selected = parts.get(index), bool(marker.selected)
+        found.append(Pin(patch, (x, y), part, year, places[name], badge, text, shift, index, size, selected))
+    return sorted(found, key=lambda pin: (pin.selected, not symbols[pin.symbol].minor, bool(pin.badge)))
+
+
+def tags(labels: Sequence[Label], flat: Flat) -> list[Tag]:
+    """Return a tag for each label that has any text, cut short if it is long."""
+    points = on_screen(np.reshape([label.at for label in labels], (-1, 2))).round(4)
+    parts, found = _parts_under(points, flat), []
+    for index, (label, (x, y)) in enumerate(zip(labels, points.tolist(), strict=True)):
+        text = " ".join(str(label.text).split())
+        if len(text) > _LONGEST_LABEL:
+            text = text[: _LONGEST_LABEL - 1].rstrip() + "…"
+        from_scale = framing.LABELS_FROM_PX_PER_KM / units_per_km(y)
+        if index in parts:
+            from_scale = max(from_scale, framing.LABELLED_OUTLINE_PX / float(flat.outlines.sizes[parts[index]]))
+        if text:
+            found.append(Tag(text, (x, y), from_scale))
+    return found
+
+
+def _parts_under(points: Points, flat: Flat) -> dict[int, int]:
+    """Return, by the index of each point that stands on a part of an outline, the index of that part."""
+    standing, under = shapely.STRtree(flat.outlines.parts).query(shapely.points(points), "dwithin", flat.cell_km / 2)
+    return dict(zip(standing.tolist(), under.tolist(), strict=True))
+
+
+def _size(badge: str) -> float:
+    return _LONG_BADGE_SIZE if len(badge) == _LONGEST_BADGE else 1
 
 
 def _look(marker: Marker) -> tuple[str, str]:
@@ -164,10 +210,10 @@ def _look(marker: Marker) -> tuple[str, str]:
     return marker.group or symbol.name, marker.label if has_room else ""
 
 
-def _shift(place: int, count: int) -> tuple[float, float]:
+def _shift(place: int, count: int, stretch: float) -> tuple[float, float]:
     if count == 1:
         return 0, 0
-    angle, radius = 2 * math.pi * place / count, 1.15 / math.sin(math.pi / count)
+    angle, radius = 2 * math.pi * place / count, 1.3 * stretch / math.sin(math.pi / count)
     return round(-radius * math.cos(angle), 2), round(-radius * math.sin(angle), 2)
 
 
@@ -245,6 +291,8 @@ def shade(layer: Layer) -> Shading:
         ramp = Ramp(stops, labels, layer.unit) if known.any() else None
     if not known.all():
         symbols.append(Symbol(layer.missing, palette.LIGHT.no_data))
+    if layer.areas:
+        symbols.append(AREA_TO_TREAT)
     return Shading(colours, known, ramp, symbols + _outside(layer, stops[-1]) + marker_symbols(layer.markers))
 
 

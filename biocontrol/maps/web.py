@@ -68,7 +68,7 @@ def runtime() -> bytes:
         "states": list(symbols.STATES),
         "coloursByPercent": symbols.colours_by_percent(),
         "shadeLabels": symbols.SHADE_LABELS,
-        "colours": {"release": palette.RELEASE, "ink": palette.INK},
+        "colours": {"release": palette.RELEASE, "ink": palette.INK, "treat": palette.TREAT},
         "mutedStrength": symbols.MUTED_STRENGTH,
         "blendHint": symbols.BLEND_HINT,
         "plane": {"lon": geography.ORIGIN[0], "radius": geography.RADIUS, "equatorY": geography.EQUATOR_Y},
@@ -82,6 +82,7 @@ def runtime() -> bytes:
         "pixelsPerName": framing.PIXELS_PER_NAME,
         "triesPerName": framing.TRIES_PER_NAME,
         "preserveOpacity": framing.PRESERVE_OPACITY,
+        "hatchPx": framing.HATCH_PX,
         "standDotPx": framing.STAND_DOT_PX,
         "crowdOfDots": framing.CROWD_OF_DOTS,
         "smallestDot": framing.SMALLEST_DOT,
@@ -136,6 +137,8 @@ def movie_scene(movie: Movie) -> dict[str, str]:
 def layer_scene(layer: Layer) -> dict[str, str]:
     """Pack a layer for the browser. Its bytes are [n, 4]: red, green, blue, and whether the patch has data."""
     shading = symbols.shade(layer)
+    # With all outer rings wound one way and all holes the other, areas that overlap do not cancel each other.
+    to_treat = Areas.of(shapely.orient_polygons(np.array([area.shape for area in layer.areas], dtype=object)))
     details = {
         "kind": "layer",
         "title": layer.title,
@@ -143,6 +146,9 @@ def layer_scene(layer: Layer) -> dict[str, str]:
         "readings": symbols.readings(layer),
         "tooltips": None if layer.tooltips is None else [str(line) for line in layer.tooltips],
         "ramp": shading.ramp and vars(shading.ramp),
+        "labels": [vars(tag) for tag in symbols.tags(layer.labels, flatten(layer.shapes))],
+        "areas": _areas(to_treat, _COARSEST_OUTLINE_STEP),
+        "areaTitles": [str(area.title) or symbols.AREA_TO_TREAT.name for area in layer.areas],
         "panels": [{"title": ""}],
     }
     content = np.column_stack([shading.colours, shading.known]).tobytes()

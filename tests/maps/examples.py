@@ -5,7 +5,7 @@ import shapely
 
 from biocontrol import landscape
 from biocontrol.landscape.shapes import Shapes
-from biocontrol.maps import Layer, Marker, Movie, Panel
+from biocontrol.maps import Area, Label, Layer, Marker, Movie, Panel
 
 YEARS = list(range(1951, 2052, 2))
 HOSTILE = "</script><img src=x onerror='window.broken=1'><!-- @@=1+1 $title"
@@ -108,6 +108,29 @@ def stands(across=3, up=2, metres=150):
     outlines = [(name, shapely.box(*(corner + box * degrees).ravel())) for name, box in boxes.items()]
     captions = [("Big Woods", f"Stand {stand}") for stand in range(len(cells))]
     return Shapes(cells, (low + high) / 2, captions, 0.1, outlines, list(cells))
+
+
+def work_layer(selected=None, areas=True):
+    """Six named stands, each with a job; the first and the fifth are to be treated."""
+    shapes = stands(metres=380)
+    jobs = zip(("treat", "release", "survey", "check", "treat", "survey"), (128, 888, 406, 999, 7, 42), strict=True)
+    markers = [
+        Marker(kind=kind, label=str(number), at=tuple(shapes.points[place]), selected=place == selected)
+        for place, (kind, number) in enumerate(jobs)
+    ]
+    names = ["North ravine", HOSTILE, "Old growth " * 200, "Brook", "Ledge", "Cañada"]
+    return Layer(
+        "The work",
+        np.full(6, 2.0),
+        "Six jobs.",
+        categories=("No hemlock", "Hemlock somewhere here", "Hemlock stand"),
+        markers=[Marker(kind="found", at=(-76.59, 42.415)), *markers],
+        shapes=shapes,
+        labels=[Label(name, tuple(at)) for name, at in zip(names, shapes.points, strict=True)],
+        areas=[Area(shapes.cells[0].buffer(0.003, join_style="mitre"), HOSTILE), Area(shapes.cells[4])]
+        if areas
+        else (),
+    )
 
 
 def no_shapes():

@@ -61,6 +61,15 @@ elif show == "points":
     layer_map(layer, key="places", on_point=lambda lon, lat: points.append((lon, lat)))
     time.sleep(0.2)
     st.text(f"{len(points)} points: {[list(at) for at in points]}")
+elif show == "work":
+    clicks = st.session_state.setdefault("clicks", [])
+    layer_map(
+        examples.work_layer(selected=5 if renamed else None, areas=focus is None),
+        key="work",
+        on_marker=clicks.append,
+        on_point=(lambda lon, lat: clicks.append("point")) if focus is None else None,
+    )
+    st.text(f"Clicked {clicks}")
 elif show == "network":
     nodes, clicked = examples.discs(west=8.0 if renamed else -78.0), st.session_state.setdefault("clicked", [])
     layer_map(Layer("Nodes", range(len(nodes.cells)), "", shapes=nodes), key="nodes", on_click=clicked.append)

@@ -35,19 +35,25 @@ def layer_map(
     height: int = 520,
     on_click: Callable[[int], None] | None = None,
     on_point: Callable[[float, float], None] | None = None,
+    on_marker: Callable[[int], None] | None = None,
 ) -> None:
     """Show a still map. Its callbacks run as Streamlit's do, once for each click.
 
     `on_click` gets the index of a patch that is clicked. `on_point` gets the longitude and latitude of a click
     anywhere, and gives the map a search for towns, a choice of backgrounds, and room to zoom far in and out.
+    `on_marker` gets the index in `layer.markers` of a marker that is clicked, and the others do not get that click.
     """
     handled_key = f"{key}:last click"
 
     def deliver_clicks() -> None:
         # Streamlit merges events that arrive during a run, so the browser repeats each until it is acknowledged.
-        for number, patch, lon, lat in st.session_state[key].get("clicks") or ():
+        for number, marker, patch, lon, lat in st.session_state[key].get("clicks") or ():
             if number > st.session_state.get(handled_key, 0):
                 st.session_state[handled_key] = number
+                if marker is not None:
+                    if on_marker and marker < len(layer.markers):
+                        on_marker(int(marker))
+                    continue
                 if on_click and patch is not None:
                     on_click(int(patch))
                 if on_point:
@@ -58,6 +64,7 @@ def layer_map(
         "height": height,
         "clickable": on_click is not None,
         "pointable": on_point is not None,
+        "markersClickable": on_marker is not None,
         "lastClick": st.session_state.get(handled_key, 0),
     }
     _mount(key, data, on_clicks_change=deliver_clicks)

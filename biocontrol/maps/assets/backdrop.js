@@ -83,6 +83,24 @@ export function drawOver(context, view, look) {
   });
 }
 
+/** Hatch and outline the areas to treat. A pale edge on every line shows it on dark stands, and in the dark theme. */
+export function drawAreas(context, view, { areas, textScale }) {
+  if (!areas.length) return;
+  const stripes = new Path2D();
+  for (let start = 0; start < view.width + view.height; start += SHARED.hatchPx * textScale) {
+    stripes.moveTo(start, 0);
+    stripes.lineTo(start - view.height, view.height);
+  }
+  const edges = trace(areas, view);
+  context.save();
+  context.clip(edges);
+  stroke(context, stripes, "white", 3.2 * textScale);
+  stroke(context, stripes, SHARED.colours.treat, 1.6 * textScale);
+  context.restore();
+  stroke(context, edges, "white", 4.4 * textScale);
+  stroke(context, edges, SHARED.colours.treat, 2.4 * textScale);
+}
+
 function drawBaseMap(context, view, { shapes, theme, textScale, tiled, water, shores }) {
   if (tiled) return;
   const [fades, gone] = shapes.baseMapFades;

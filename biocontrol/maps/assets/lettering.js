@@ -7,6 +7,7 @@ import { clamp } from "./support.js";
 const SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
 const GAPS_PX = [5, 20, 38]; // Beyond the first, a line joins the name to its outline.
 const LINE_CLEAR_FROM = 0.25; // The share of that line which may lie by its own outline.
+const LABEL_SPOTS = [[[0, 0], 0], ...[6, 19, 26, 34].flatMap((gap) => SIDES.map((side) => [side, gap]))];
 const LONGEST_NAME = 32;
 const LONGEST_BAR_PX = 90;
 const PIXELS_PER_TOWN = 24000;
@@ -23,6 +24,7 @@ export class Lettering {
   draw() {
     this.scaleBar();
     this.nameOutlines();
+    this.writeLabels();
     if (!this.towns() && this.view.pxPerKm > this.shapes.baseMapFades[1]) this.whereabouts();
     return this.written;
   }
@@ -137,6 +139,25 @@ export class Lettering {
     if (small) return;
     const seen = box.map((at, edge) => clamp(at, 0, edge % 2 ? view.height : view.width));
     for (const side of [[0, 0], ...SIDES]) yield { box: beside(middleOf(seen), side, 30, size) };
+  }
+
+  /** Write each label that suits the scale on its point, or else in the nearest free spot, if there is one. */
+  writeLabels() {
+    const { context, view, theme, textScale } = this;
+    this.setFont(400, 12);
+    for (const { text, point, from_scale } of this.labels) {
+      if (view.scale < from_scale * textScale || !meets(boxAround(point, 0), view.box)) continue;
+      const size = this.measure(text);
+      const spots = LABEL_SPOTS.map(([side, gap]) => beside(view.project(point), side, gap * textScale, size));
+      const box = spots.find((spot) => this.isFree(spot));
+      if (!box) continue;
+      context.fillStyle = theme.land;
+      context.beginPath();
+      context.roundRect(box[0] - 2, box[1] - 1, size[0] + 4, size[1] + 1, 3);
+      context.fill();
+      this.write(text, box, theme.text);
+      this.taken.push([box[0] - 4, box[1] - 1, box[2] + 4, box[3] + 1]);
+    }
   }
 
   /** Name the most important places in view that have room. Returns how many. */

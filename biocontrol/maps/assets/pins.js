@@ -5,6 +5,8 @@ import { areSame, clamp, make, makeSvg } from "./support.js";
 
 const MOST_ELEMENTS_OF_A_KIND = 200;
 const SMALL_PIN_PX = 3;
+const BADGE_REACH = 1.35; // How far a symbol with a badge and a selected one's ring go, in radii.
+const SELECTED_REACH = 2.1;
 
 export const symbolShape = ({ outline, fill, ink }) =>
   makeSvg("polygon", { points: outline.join(" "), fill, stroke: ink, class: "bc-shape" });
@@ -18,10 +20,11 @@ export class Pins {
     this.pins = pins.map((pin) => {
       const symbol = symbols[pin.symbol];
       const stamped = symbol.minor || (counts[pin.symbol] > MOST_ELEMENTS_OF_A_KIND && !pin.badge);
-      return { ...pin, element: stamped ? undefined : pinElement(pin, symbol), shown: true };
+      return { ...pin, element: stamped && !pin.selected ? undefined : pinElement(pin, symbol), shown: true };
     });
     this.drawn = this.pins.filter((pin) => pin.element);
     this.stamped = this.pins.filter((pin) => !pin.element);
+    this.selected = this.pins.findLast((pin) => pin.selected);
     this.element = makeSvg("svg", { class: "bc-pins", "aria-hidden": true }, ...this.drawn.map((pin) => pin.element));
     this.canvas = replaced?.canvas ?? make("canvas", "bc-stamps");
     this.canvas.hidden = !this.stamped.length;
@@ -36,17 +39,19 @@ export class Pins {
     const surveyShare = clamp(Math.sqrt(SHARED.crowdOfSurveys / surveys), SHARED.smallestSurvey, 1);
     for (const pin of this.pins) {
       const { size, minor } = this.symbols[pin.symbol];
-      const cramped = pin.part !== null && outlines[pin.part].size * view.scale < SHARED.smallOutlinePx * textScale;
-      const full = pin.badge ? Math.max(least, 9 * textScale) : least;
+      const room = pin.part === null || pin.selected ? Infinity : outlines[pin.part].size * view.scale;
+      const cramped = room < SHARED.smallOutlinePx * textScale;
+      const full = pin.badge ? pin.size * Math.max(least, 9 * textScale) : least;
       const radius = (cramped ? SMALL_PIN_PX * textScale : full) * size * (minor ? surveyShare : 1);
       const [x, y] = view.project(pin.point);
       Object.assign(pin, { x: x + pin.shift[0] * radius, y: y + pin.shift[1] * radius, radius });
+      pin.reach = radius * (pin.badge && !cramped ? BADGE_REACH : 1);
       pin.element?.setAttribute("transform", `translate(${pin.x} ${pin.y}) scale(${radius})`);
       pin.element?.classList.toggle("bc-cramped", cramped);
     }
     this.view = view;
     this.stamp();
-    return this.drawn.map(({ x, y, radius }) => boxAround([x, y], radius));
+    return this.drawn.map((pin) => boxAround([pin.x, pin.y], pin.selected ? pin.radius * SELECTED_REACH : pin.reach));
   }
 
   stamp() {
@@ -90,9 +95,10 @@ export class Pins {
     return this.drawn.filter(({ part }) => part !== null).map(({ part }) => this.shapes.outlines[part].owner);
   }
 
-  /** The uppermost pin at a point of the panel. */
+  /** The uppermost pin at a point of the panel, or failing that one whose corners reach as far. */
   at(x, y) {
-    return this.pins.findLast((pin) => pin.shown && Math.hypot(pin.x - x, pin.y - y) <= pin.radius + 1);
+    const within = (limit) => this.pins.findLast((pin) => pin.shown && Math.hypot(pin.x - x, pin.y - y) <= limit(pin));
+    return within((pin) => pin.radius + 1) ?? within((pin) => pin.reach + 1);
   }
 
   /** The texts of the pins of a patch, and of those that share a point with the pin `under` the pointer. */
@@ -105,9 +111,14 @@ export class Pins {
 function pinElement(pin, symbol) {
   const element = makeSvg("g", { class: "bc-pin", "data-patch": pin.patch ?? "" });
   if (pin.year !== null) element.append(makeSvg("circle", { class: "bc-ring", r: 2, stroke: symbol.fill }));
+  if (pin.selected) {
+    for (const ring of ["bc-selected-edge", "bc-selected"]) {
+      element.append(makeSvg("circle", { class: ring, r: SELECTED_REACH - 0.15 }));
+    }
+  }
   element.append(symbolShape(symbol));
   if (pin.badge) {
-    const size = pin.badge.length > 2 ? 9 : 12;
+    const size = pin.badge.length > 2 ? 9.5 : 12;
     element.append(makeSvg("text", { fill: symbol.ink, "font-size": size, transform: "scale(0.1)" }, pin.badge));
   }
   return element;

@@ -36,6 +36,9 @@ export function walk({ step, moves }) {
 export const meets = (a, b, room = 0) =>
   a[0] < b[2] + room && b[0] < a[2] + room && a[1] < b[3] + room && b[1] < a[3] + room;
 
+/** The smallest box that holds both. */
+export const spanning = (a, b) => a.map((at, side) => (side < 2 ? Math.min : Math.max)(at, b[side]));
+
 export const middleOf = ([left, top, right, bottom]) => [(left + right) / 2, (top + bottom) / 2];
 
 export const boxAround = ([x, y], radius) => [x - radius, y - radius, x + radius, y + radius];

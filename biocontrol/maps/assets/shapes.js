@@ -76,7 +76,7 @@ export function trace(parts, view, path = new Path2D()) {
   return path;
 }
 
-function partsOf({ owners, rings: ringCounts, lengths, corners }) {
+export function partsOf({ owners, rings: ringCounts, lengths, corners }) {
   const points = walk(corners);
   let [ring, corner] = [0, 0];
   return owners.map((owner, part) => {

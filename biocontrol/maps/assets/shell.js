@@ -199,13 +199,15 @@ export class Shell {
 
   showTooltip() {
     const found = this.pointer && this.stage.pick(...this.pointer, !this.options.clickable);
-    const hit = found && (found.pin || found.patch !== undefined) ? found : undefined;
+    const hit = found && (found.pin || found.area || found.patch !== undefined) ? found : undefined;
     if (!hit && !this.hovered) return;
     this.hovered = hit;
     const tooltip = this.part("tooltip");
-    const { panel, patch, pin } = hit ?? {};
+    const { panel, patch, pin, area } = hit ?? {};
     tooltip.hidden = !hit;
-    this.part("cells").style.cursor = patch !== undefined && this.options.clickable ? "pointer" : "";
+    const { clickable, markersClickable } = this.options;
+    const isTarget = (patch !== undefined && clickable) || (pin && markersClickable);
+    this.part("cells").style.cursor = isTarget ? "pointer" : "";
     const rings = this.shapes.cells.filter(({ owner }) => owner === patch).flatMap((part) => part.rings);
     for (const [place, view] of this.stage.views.entries()) {
       this.stage.panels[place].highlight.setAttribute("d", rings.map((ring) => `M${ring.map(view.project)}Z`).join(""));
@@ -213,7 +215,7 @@ export class Shell {
     if (!hit) return;
     const pins = panel.pins.describe(patch, pin).reverse();
     if (pins.length > MOST_PINS_IN_TOOLTIP) pins.splice(MOST_PINS_IN_TOOLTIP - 1, Infinity, "and more");
-    const lines = [...(patch === undefined ? [] : this.describe(panel, patch)), ...pins];
+    const lines = [...(patch === undefined ? [] : this.describe(panel, patch)), ...(area ? [area] : []), ...pins];
     const caption = this.shapes.captions[patch] ?? [];
     tooltip.replaceChildren(
       ...caption.map((text, line) => make(line ? "small" : "strong", "", text)),
@@ -258,6 +260,7 @@ function legendEntry(symbol) {
     });
     return make("li", "", make("span", "bc-shades", ...shades), symbol.name);
   }
+  if (symbol.hatched) return make("li", "", make("i", "bc-swatch bc-hatched"), symbol.name);
   const sample = symbol.outline.length
     ? makeSvg("svg", { viewBox: "-1.6 -1.6 3.2 3.2", "aria-hidden": true }, symbolShape(symbol))
     : swatch(symbol.fill === SHARED.themes.light.no_data ? "var(--no_data)" : symbol.fill);

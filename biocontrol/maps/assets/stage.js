@@ -1,8 +1,9 @@
 // The map itself: the patches of one or two panels, and the camera that they share.
-import { drawOver, drawUnder } from "./backdrop.js";
+import { drawAreas, drawOver, drawUnder } from "./backdrop.js";
 import { Lettering } from "./lettering.js";
-import { middleOf, unitsPerKm } from "./plane.js";
+import { boxAround, meets, middleOf, spanning, unitsPerKm } from "./plane.js";
 import { Raster } from "./raster.js";
+import { encloses, partsOf } from "./shapes.js";
 import { areSame, clamp, rgb } from "./support.js";
 import { waterFor } from "./water.js";
 
@@ -12,6 +13,7 @@ const CLOSEST_PX_PER_KM = 3000; // On maps of outlines, and where any point can 
 const NEAR_PX = 9; // Cells smaller than this need not be hit exactly.
 const TILE_WASH = 0.2;
 const PHONE_PX = 640;
+const IN_SIGHT_PX = 24; // A selected marker nearer to the edge than this counts as out of sight.
 
 /** The context of an emptied canvas of this size, in the pixels of the page. */
 function cleared(canvas, width, height) {
@@ -48,13 +50,27 @@ export class Stage {
     const { bounds, edge, focus, fixedView, reach } = scene;
     if (edge !== this.scene?.edge) this.edge = new Path2D(edge);
     Object.assign(this, { scene, shapes, bounds, roams, views: [], panels: [] });
-    this.reach = roams ? reach.map((at, side) => (side < 2 ? Math.min : Math.max)(at, SHARED.country[side])) : reach;
+    this.areas = scene.areas ? partsOf(scene.areas) : [];
     this.strength = new Float32Array(shapes.count).fill(focus ? SHARED.mutedStrength : 1);
     for (const patch of focus ?? []) this.strength[patch] = 1;
     const region = fixedView ? String(bounds) : `${bounds} ${focus}`;
-    if (this.memory.region === region) return;
-    const [x, y] = middleOf(bounds);
-    Object.assign(this.memory, { region, framed: bounds, camera: { x, y, zoom: 1 } });
+    const { memory } = this;
+    if (memory.region !== region) {
+      const [x, y] = middleOf(bounds);
+      Object.assign(memory, { region, framed: bounds, camera: { x, y, zoom: 1 }, reach, roamed: false });
+    }
+    // The camera's room never shrinks on the same land, or new markers and callbacks could push it.
+    memory.roamed ||= roams;
+    memory.reach = spanning(memory.reach, roams ? spanning(reach, SHARED.country) : reach);
+  }
+
+  /** Pan to a newly selected point, if it is out of sight. The visitor may then move away from it. */
+  reveal(point) {
+    const [view] = this.views;
+    if (!view || this.memory.revealed === String(point)) return;
+    this.memory.revealed = String(point);
+    if (!point || meets(view.box, boxAround(point, 0), -IN_SIGHT_PX / view.scale)) return;
+    this.moveTo({ ...this.memory.camera, x: point[0], y: point[1] });
   }
 
   /** Lay `panels` ({element, pins, colours}) side by side or one above the other, whichever draws them larger. */
@@ -68,7 +84,10 @@ export class Stage {
     const isUpright = innerWidth <= PHONE_PX && height > width;
     const stacked = isUpright || fit(width, share(height)) > 1.15 * fit(share(width), height);
     const size = stacked ? { width, height: share(height) } : { width: share(width), height };
-    this.fitScale = fit(size.width, size.height);
+    const fitScale = fit(size.width, size.height);
+    // A legend that gains a row makes the map lower, which must not change the scale that the visitor chose.
+    if (!stacked && this.boxes?.[0].width === size.width) this.memory.camera.zoom *= this.fitScale / fitScale;
+    this.fitScale = fitScale;
     this.boxes = panels.map(({ element }, place) => {
       const box = { x: stacked ? 0 : place * (width - size.width), y: stacked ? place * (height - size.height) : 0 };
       element.style.cssText = `left:${box.x}px;top:${box.y}px;width:${size.width}px;height:${size.height}px`;
@@ -76,6 +95,7 @@ export class Stage {
     });
     if (this.memory.framed) this.frame(this.memory.framed);
     else this.moveTo(this.memory.camera);
+    this.reveal(panels[0].pins.selected?.point);
   }
 
   /** The scale at which a box of the plane fills a panel. */
@@ -86,9 +106,9 @@ export class Stage {
 
   /** The nearest scale that is allowed at `y`. */
   allowed(scale, y) {
-    const detailed = this.roams || this.shapes.names.length;
+    const detailed = this.memory.roamed || this.shapes.names.length;
     const closest = (detailed ? CLOSEST_PX_PER_KM : LARGEST_CELL_PX / this.shapes.cellKm) / unitsPerKm(y);
-    return clamp(scale, Math.min(this.scaleFor(this.reach), this.fitScale), Math.max(closest, this.fitScale));
+    return clamp(scale, Math.min(this.scaleFor(this.memory.reach), this.fitScale), Math.max(closest, this.fitScale));
   }
 
   frame(box) {
@@ -100,7 +120,7 @@ export class Stage {
   }
 
   moveTo(camera) {
-    const [left, top, right, bottom] = this.reach;
+    const [left, top, right, bottom] = this.memory.reach;
     const { width, height } = this.boxes[0];
     const scale = this.allowed(camera.zoom * this.fitScale, middleOf(this.bounds)[1]);
     const refused = Math.abs(scale / (camera.zoom * this.fitScale) - 1) > 1e-6;
@@ -209,12 +229,15 @@ export class Stage {
       marked,
       outlines,
       dots: this.dots,
+      areas: this.areas,
+      labels: this.scene.labels ?? [],
     };
     this.drawBackdrop(look);
     const taken = this.panels.flatMap(({ pins }, place) => pins.place(this.views[place], textScale));
     taken.push(...this.coveredBoxes());
     this.eachView(this.over, (context, view) => {
       context.drawImage(this.lines, 0, 0, this.lines.width / devicePixelRatio, this.lines.height / devicePixelRatio);
+      drawAreas(context, view, look);
       this.written = new Lettering(context, view, look, taken).draw();
     });
   }
@@ -282,7 +305,7 @@ export class Stage {
   }
 
   /**
-   * What is at a point of the stage: the panel, the point of the plane, and any patch and pin.
+   * What is at a point of the stage: the panel, the point of the plane, and any patch, pin and area's title.
    * With `prefersPins`, a marker hides the patches under it.
    */
   pick(stageX, stageY, prefersPins) {
@@ -297,6 +320,7 @@ export class Stage {
     const isUnder = ({ dot, patch }) =>
       patch >= 0 && Math.hypot(dot[0] - point[0], dot[1] - point[1]) * view.scale <= this.dots.radius + 1;
     if (!pin) patch = this.dots.stands.findLast(isUnder)?.patch ?? patch;
-    return { panel, point, patch, pin };
+    const area = this.areas.findLast(({ rings }) => encloses(rings, point));
+    return { panel, point, patch, pin, area: area && this.scene.areaTitles[area.owner] };
   }
 }

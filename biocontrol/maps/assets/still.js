@@ -36,12 +36,13 @@ export class Still extends Shell {
   }
 
   /** Send this click, and again any that the server has not yet acknowledged. Their numbers only ever rise. */
-  clicked({ patch, point }) {
-    const { clickable, pointable, lastClick, sendClicks } = this.options;
-    if (!pointable && !(clickable && patch !== undefined)) return;
+  clicked({ patch, point, pin }) {
+    const { clickable, pointable, markersClickable, lastClick, sendClicks } = this.options;
+    const marker = markersClickable && pin ? pin.marker : null;
+    if (marker === null && !pointable && !(clickable && patch !== undefined)) return;
     const number = Math.max(lastClick, this.memory.lastClick ?? 0) + 1;
     this.memory.lastClick = number;
-    this.clicks = [...this.clicks, [number, patch ?? null, ...lonLat(point)]];
+    this.clicks = [...this.clicks, [number, marker, patch ?? null, ...lonLat(point)]];
     sendClicks(this.clicks);
   }
 }
