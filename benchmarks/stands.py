@@ -13,12 +13,11 @@ import shapely
 
 from benchmarks.preserves import made_up_land
 from benchmarks.timing import benchmark, timed
-from biocontrol import Plan, Scenario
+from biocontrol import Plan, Scenario, work_plan
 from biocontrol.outcomes.preserves.strategies import options
-from biocontrol.outcomes.preserves.work import tasks
 from biocontrol.planning.plans import make_plan
-from biocontrol.planning.strategies import strategy_plans, with_strategy
 from biocontrol.progress import Enough, never
+from biocontrol.stewardship.strategies import strategy_plans, with_strategy
 
 REPEATS = 5
 DOLLARS = 6250
@@ -46,7 +45,7 @@ def forest_types(seed: int, polygons: int = 2000, acres: float = 5000, hemlock_a
 
 def planned(scenario: Scenario, enough: Enough = never) -> Plan:
     plan = make_plan(scenario, enough=enough)
-    assert tasks(plan), "A plan without work would be quick for the wrong reason."
+    assert work_plan(plan).jobs, "A plan without work would be quick for the wrong reason."
     return plan
 
 

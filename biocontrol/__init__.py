@@ -1,7 +1,7 @@
 """Where and when to release predators of the hemlock woolly adelgid, under yearly budgets.
 
-The names in `__all__` are the public API, and each function has an example. They are imported on first use, so that the set-up script and `--help`
-need none of the dependencies.
+The names in `__all__` are the public API, and each function has an example. They are imported on first use, so
+that the set-up script and `--help` need none of the dependencies.
 """
 
 from importlib import import_module

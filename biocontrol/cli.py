@@ -56,7 +56,9 @@ def export_options(command: Callable[..., None]) -> Callable[..., None]:
         "--export", "exports", multiple=True, help=f"Also write to --out: {formats}. Repeat it for more."
     )
     return export(
-        click.option("--out", type=FOLDER, help="A folder for plan.csv, scenario.toml, work.csv and any exports.")(command)
+        click.option("--out", type=FOLDER, help="A folder for plan.csv, scenario.toml, work.csv and any exports.")(
+            command
+        )
     )
 
 

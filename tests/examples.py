@@ -5,7 +5,7 @@ from functools import cache
 
 import shapely
 
-from biocontrol import Scenario, landscape, solve
+from biocontrol import Scenario, landscape, solve, work_plan
 from biocontrol.territories.preserves.example import example
 
 FINGER_LAKES = Scenario.preset("forecast").replace(
@@ -67,6 +67,11 @@ def on_preserves(*land, budget=2500, **given):
 @cache
 def example_plan():
     return solve(example())
+
+
+def tasks(plan, *actions):
+    """The jobs of a plan on preserves: all, or those of some kinds."""
+    return work_plan(plan).of(*actions or ("survey", "treat", "release", "check"))
 
 
 def network_on_the_map():

@@ -9,12 +9,10 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
+from biocontrol import clock
 from biocontrol.dashboard.runtime.jobs import Queue, Ticket
 from biocontrol.dashboard.widgets.text import message
-from biocontrol import clock
 from biocontrol.ecology.trees import BEETLES_A_YEAR
-from biocontrol.scenarios import editing
-from biocontrol.stewardship.sheet import Sheet
 from biocontrol.errors import InputError
 from biocontrol.files.reading import Upload
 from biocontrol.files.saved.project import Project
@@ -22,9 +20,11 @@ from biocontrol.outcomes.opening import PRESET
 from biocontrol.planning.plans import Plan
 from biocontrol.planning.sites import shapes_of
 from biocontrol.planning.study import Study
+from biocontrol.scenarios import editing
 from biocontrol.scenarios.scenario import Scenario
 from biocontrol.scenarios.sections import Release
 from biocontrol.scenarios.unused import without_unused
+from biocontrol.stewardship.sheet import Sheet
 from biocontrol.teaching.lessons import CHALLENGE
 
 MOST_PLANS = 20

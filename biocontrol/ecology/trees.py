@@ -99,14 +99,15 @@ def parameters() -> list[Parameter]:
         ),
         Parameter(
             "Treatment: trees left for beetles",
-            f"those within {CLEAR_OF_RELEASES_M:.0f} m of a release; under a share, {LEFT_FOR_BEETLES:.0%} of its stand",
+            f"those within {CLEAR_OF_RELEASES_M:.0f} m of a release; under a share, "
+            f"{LEFT_FOR_BEETLES:.0%} of its stand",
             "assumed",
             "Mayfield et al. (2020) advise treating some trees and establishing beetles on the others.",
         ),
         Parameter(
             "The recommended plan: beetles",
-            f"at most {MOST_FOR_BEETLES:.0%} of the dollars and {BEETLES_A_YEAR:,} beetles a year; no release that adds "
-            f"under {LEAST_WORTH_RECOMMENDED:.0%} of the best one",
+            f"at most {MOST_FOR_BEETLES:.0%} of the dollars and {BEETLES_A_YEAR:,} beetles a year; no release that "
+            f"adds under {LEAST_WORTH_RECOMMENDED:.0%} of the best one",
             "assumed",
             "A rule of prudence, since their effect on trees has not been measured.",
         ),

@@ -38,8 +38,14 @@ def release_years(plan: Plan) -> dict[str, list[int]]:
 def closed_parts(plan: Plan) -> dict[str, list[str]]:
     """Return by name the reasons that close each part of the land to releases in every year. An open one has none."""
     study = Study(plan.scenario)
-    closed = [study.closed(year) for year in sorted(plan.scenario.time.releases)]
-    found = {part.name: [obstacle(one, part.patches) for one in closed] for part in study.territory.rules.parts}
+    years, rules = sorted(plan.scenario.time.releases), study.territory.rules
+    closed = [(rules.closed(year), study.allowance.closed(year)) for year in years]
+
+    def reason(patches: np.ndarray, by_land: dict[str, np.ndarray], by_work: dict[str, np.ndarray]) -> str:
+        still_open = patches[~np.any([cells[patches] for cells in by_land.values()], axis=0)]
+        return obstacle(by_work, still_open) if len(still_open) else obstacle(by_land, patches)
+
+    found = {part.name: [reason(part.patches, *one) for one in closed] for part in rules.parts}
     return {name: list(dict.fromkeys(reasons)) if all(reasons) else [] for name, reasons in found.items()}
 
 

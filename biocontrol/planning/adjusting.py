@@ -25,7 +25,7 @@ def adjusted(plan: Plan, scenario: Scenario) -> Plan:
     earlier = study.candidates.find(Releases(patches, steps)[patches >= 0])
     earlier = earlier[~study.territory.rules.too_soon(study.candidates[earlier], study.required)]
     if not problem.feasible(earlier):
-        earlier = earlier[np.argsort(-problem.objective.select().swept_gains(earlier), kind="stable")]
+        earlier = earlier[np.argsort(-problem.objective.singles()[earlier], kind="stable")]
     for item in earlier.tolist():
         if problem.feasible([*kept, item]):
             kept.append(item)

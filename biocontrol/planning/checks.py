@@ -132,7 +132,9 @@ def _check_budgets(study: Study) -> list[str]:
             if cheapest[name] > budget.max()
         ]
         cause = "; ".join(short) or "no site is cheap enough in every resource at once"
-        raise InputError(f"The budget affords nothing: {cause}. Raise the budget. {study.allowance.otherwise()}".strip())
+        raise InputError(
+            f"The budget affords nothing: {cause}. Raise the budget. {study.allowance.otherwise()}".strip()
+        )
     return [
         f"The budgets of {year} afford no release." if allowed.any() else f"No site is open to a release in {year}."
         for year, allowed, has_money in zip(study.scenario.time.releases, study.allowed, funded, strict=True)

@@ -61,7 +61,7 @@ def fields_of(section: type[BaseModel]) -> dict[str, FieldInfo]:
 
 def about_field(field: FieldInfo | None) -> About | None:
     extra: Any = field.json_schema_extra if field else None
-    return extra["about"] if extra else None
+    return extra.get("about") if extra else None
 
 
 def explain(error: ValidationError, root: type[BaseModel]) -> str:

@@ -13,7 +13,8 @@ class Trees(Section):
         None,
         "Infested trees that die each year",
         f"Left empty, it follows the winters: {trees.NORTHERN_DEATH_RATE:.1%} in the north, "
-        f"{trees.SOUTHERN_DEATH_RATE:.1%} in the south, and an assumed {trees.NOVA_SCOTIA_DEATH_RATE:.0%} in Nova Scotia.",
+        f"{trees.SOUTHERN_DEATH_RATE:.1%} in the south, and an assumed "
+        f"{trees.NOVA_SCOTIA_DEATH_RATE:.0%} in Nova Scotia.",
         0,
         1,
         "source",

@@ -41,14 +41,18 @@ def doubts(scenario: Scenario, sheet: Sheet) -> list[str]:
     if not sheet.done:
         found.append(f"No job is marked as done, so {land.today} goes on record as a year with no work.")
     if unticked := [row.name for row in sheet.rows if row.found is not None and not row.done]:
-        found.append(f"A result is given for {listing(unticked)}, but is not recorded unless the job is marked as done.")
+        found.append(
+            f"A result is given for {listing(unticked)}, but is not recorded unless the job is marked as done."
+        )
 
     def point(one: Row | Entry) -> tuple[float, float]:
         return round(one.lon, _SAME_POINT_DECIMALS), round(one.lat, _SAME_POINT_DECIMALS)
 
     recorded = {(do, point(one)) for do in PAID for one in getattr(land.given, ENTRIES[do]) if one.year == land.today}
     if twins := [row.name for row in sheet.done if (row.do, point(row)) in recorded]:
-        found.append(f"The record already has work of {land.today} at the point of {listing(twins)}. It would count twice.")
+        found.append(
+            f"The record already has work of {land.today} at the point of {listing(twins)}. It would count twice."
+        )
     return found
 
 
@@ -68,7 +72,9 @@ def check_sheet(scenario: Scenario, sheet: Sheet) -> None:
     land, year = land_of(scenario), land_of(scenario).today
     if any(closed.year >= year for closed in land.given.history):
         last = closed_years(scenario)[-1].year
-        raise InputError(f"{last} is closed already, and the plan begins in {year}. Reopen it, or plan from {last + 1}.")
+        raise InputError(
+            f"{last} is closed already, and the plan begins in {year}. Reopen it, or plan from {last + 1}."
+        )
     if year == scenario.time.end:
         raise InputError(f"{year} is the last year of the run, so no year would be left. Choose a later time.end.")
     made = [(one.lon, one.lat, one.year) for one in land.given.past_releases]
@@ -102,7 +108,9 @@ def close(scenario: Scenario, sheet: Sheet) -> Scenario:
     for row in sheet.done:
         highest += row.id is None
         result = {_AMOUNTS[row.do]: row.amount} if row.do in PAID else {"found": row.found}
-        entries[ENTRIES[row.do]].append({"lon": row.lon, "lat": row.lat, "year": year, "job": row.id or highest} | result)
+        entries[ENTRIES[row.do]].append(
+            {"lon": row.lon, "lat": row.lat, "year": year, "job": row.id or highest} | result
+        )
 
     places = [*given.land, *given.stands]
     undated = [at for at, one in enumerate(places) if one.counted is None and (one.trees is not None or one.health)]
@@ -170,7 +178,7 @@ def _reopen_last(scenario: Scenario, closed: ClosedYear) -> tuple[Scenario, Shee
         limit, then = scenario.budgets[name], closed.budgets.get(name, float(amounts[0]))
         if isinstance(limit, tuple) or then != amounts[0]:
             budgets[name] = [then, *(limit[turn] if isinstance(limit, tuple) else limit for turn in turns)]
-    history = [other for other in land.given.history if other is not closed]
+    history = [other for other in land.given.history if other.year != year]
     opened = scenario.replace(
         preserves=entries | _dated(scenario, closed.dated, land.origin, None) | {"history": history},
         time={"releases": [year, *later]},

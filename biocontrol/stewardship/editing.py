@@ -185,7 +185,9 @@ def _checked(before: Scenario, after: Scenario, saved: SavedJob, *, moved: bool)
     known = {(loss.job.id, loss.left) for loss in kept_jobs(before).losses if loss.job.id != job.id}
     losses = [loss for loss in kept_jobs(after).losses if (loss.job.id, loss.left) not in known]
     losses.sort(key=lambda loss: loss.job.id != job.id)
-    fault = obstacles_to(after, [job])[0] or _over_budget(after, job, others) or (moved and _too_near(after, job, others))
+    fault = (
+        obstacles_to(after, [job])[0] or _over_budget(after, job, others) or (moved and _too_near(after, job, others))
+    )
     if not fault and losses:
         loss = losses[0]
         fault = loss.reason if loss.job.id == job.id else f"it would undo {loss.job.name}, as {loss.reason}"

@@ -36,4 +36,6 @@ def groves(scenario: Scenario) -> np.ndarray:
         return np.zeros(len(census.since), bool)
     living = census.alive([*TreatedTrees(census)])[:, census.step(census.land.today)]
     infested = np.any([treatable(census, year) for year in scenario.time.releases], axis=0)
-    return infested if living[infested].sum() <= most + SLACK else infested & valued(scenario) & (living <= most + SLACK)
+    return (
+        infested if living[infested].sum() <= most + SLACK else infested & valued(scenario) & (living <= most + SLACK)
+    )

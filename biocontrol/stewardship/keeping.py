@@ -95,11 +95,15 @@ class _Sifting:
         taken = {(job.cell, job.year) for job in given if job.do == "release"}
         pairs = [(int(cell), self.study.years[step]) for cell, step in zip(named.patches, named.steps, strict=True)]
         size = scenario.costs.beetles_per_release
-        self.required = [job_at(scenario, "release", year, cell, size) for cell, year in pairs if (cell, year) not in taken]
+        self.required = [
+            job_at(scenario, "release", year, cell, size) for cell, year in pairs if (cell, year) not in taken
+        ]
 
     def result(self) -> Kept:
         if self.jobs:
-            for job, reason in zip(self.given.values(), obstacles_to(self.scenario, [*self.jobs.values()]), strict=True):
+            for job, reason in zip(
+                self.given.values(), obstacles_to(self.scenario, [*self.jobs.values()]), strict=True
+            ):
                 if reason:
                     self._cut(job, reason)
             self._keep_releases_apart()

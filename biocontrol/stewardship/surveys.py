@@ -60,7 +60,10 @@ def _preserves_to_survey(land: Land, worked: Sequence[Job]) -> list[_Target]:
             for year in years
             if there[year][preserve] >= _WORTH_A_VISIT or year == years[-1]
         }
-        why, last = "A find would open it to work" if would_open else "To watch for the pest", land.last_absence[preserve]
+        why, last = (
+            "A find would open it to work" if would_open else "To watch for the pest",
+            land.last_absence[preserve],
+        )
         if presumed[preserve]:
             visits, why, last = {years[0]: len(years)}, "To confirm the pest before the work", np.nan
         own = {year: float(chance[preserve]) for year, chance in chances.items()}
@@ -70,7 +73,7 @@ def _preserves_to_survey(land: Land, worked: Sequence[Job]) -> list[_Target]:
 
 
 def _stands_to_survey(land: Land) -> list[_Target]:
-    """List the known stands that are closed only because a survey found none. With the pest next door, a find is near."""
+    """List the known stands that are closed only because a survey found none. The pest is next door to them."""
     cells, open_land = land.cells, land.has_pest(land.today) & ~land.forbidden
     rows = land.recent_absences[cells.known[land.recent_absences["cell"]]]
     return [

@@ -106,12 +106,17 @@ def _work_plan(plan: Plan) -> WorkPlan:
 
 def _releases(plan: Plan) -> list[Job]:
     scenario, study, land = plan.scenario, Study(plan.scenario), land_of(plan.scenario)
-    releases, kept = study.indexed(plan.releases), {(job.cell, job.year): job for job in kept_jobs(scenario).of("release")}
+    releases, kept = (
+        study.indexed(plan.releases),
+        {(job.cell, job.year): job for job in kept_jobs(scenario).of("release")},
+    )
     holds = study.territory.cascades.predator.takes_hold[releases.steps, releases.patches]
     chances, jobs = study.pest_chance(releases, fresh=True) * holds, []
     for cell, step, chance in zip(releases.patches.tolist(), releases.steps.tolist(), chances.tolist(), strict=True):
         year, found = study.years[step], land.first_find[land.cells.preserve[cell]]
-        job = kept.pop((cell, year), None) or job_at(scenario, "release", year, cell, scenario.costs.beetles_per_release)
+        job = kept.pop((cell, year), None) or job_at(
+            scenario, "release", year, cell, scenario.costs.beetles_per_release
+        )
         pest = f"Pest found in {found:.0f}" if np.isfinite(found) else "Pest presumed"
         lead = "You required this preserve" if job.preserve in land.given.required else pest
         jobs.append(replace(job, why=f"{lead}; {percent(chance)} likely to take hold", chance=chance))
@@ -152,6 +157,6 @@ def _numbered(scenario: Scenario, jobs: list[Job]) -> list[Job]:
     proposed = {(job.do, job.year, job.lon, job.lat): job.id for job in scenario.work.jobs if not job.kept}
     unused, numbered = count(last_number(scenario) + 1), []
     for job in sorted(jobs, key=lambda job: (job.do not in PAID, job.year, ACTIONS.index(job.do), job.rank)):
-        number = job.id or proposed.pop((job.do, job.year, job.lon, job.lat), None) or next(unused)
+        number = job.id or proposed.pop((job.do, job.year, job.lon, job.lat), 0) or next(unused)
         numbered.append(replace(job, id=number, why="Your choice" if job.standing == "edited" else job.why))
     return numbered

@@ -14,9 +14,8 @@ from biocontrol.files.inputs.kinds import read_plan
 from biocontrol.files.reading import Upload
 from biocontrol.maps.plans import plan_movie
 from biocontrol.outcomes.figures import NO_PROOF, outcome, rounded
-from biocontrol.outcomes.preserves.work import tasks
 from biocontrol.scenarios.scenario import settings
-from tests.examples import (
+from tests.examples import tasks, (
     FINGER_LAKES,
     FORMULA,
     SCRIPT,
@@ -154,11 +153,11 @@ def test_the_crews_points_hold_all_the_work(tmp_path):
     plan = evaluate(example_plan().releases[:1], example_plan().scenario.replace(treatment={}))
     (tmp_path / "crew.gpx").write_bytes(EXPORTS["gpx"].make(plan, "Plan"))
     points = gpd.read_file(tmp_path / "crew.gpx", layer="waypoints")
-    expected = [(job.action, job.year, job.lon, job.lat) for job in tasks(plan)]
+    expected = [(job.do.capitalize(), job.year, job.lon, job.lat) for job in tasks(plan)]
     assert sorted(
         zip(points["ogr_task"], points["ogr_year"], points.geometry.x, points.geometry.y, strict=True)
     ) == sorted(expected)
-    assert {action for action, *_ in expected} == {"Survey", "Treat", "Release", "Check"}
+    assert {action for action, *_ in expected} == {"survey", "treat", "release", "check"}
 
 
 def test_the_workbook_has_readable_headers():

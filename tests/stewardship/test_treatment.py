@@ -3,7 +3,7 @@
 import io
 
 import numpy as np
-import openpyxl
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -12,20 +12,18 @@ from biocontrol import InputError, Scenario, evaluate, solve
 from biocontrol.files.exports.report import report_html
 from biocontrol.files.exports.summary import plan_json
 from biocontrol.files.exports.tables import plan_workbook
-from biocontrol.files.saved.project import Project, project_file, read_project
 from biocontrol.outcomes.figures import outcome
-from biocontrol.outcomes.preserves import advice, strategies
+from biocontrol.outcomes.preserves import cautions, strategies
 from biocontrol.outcomes.preserves.money import money
+from biocontrol.outcomes.preserves.promise import promise
 from biocontrol.outcomes.preserves.trees import about, tree_outlook, tree_table
-from biocontrol.outcomes.preserves.work import tasks
-from biocontrol.planning.closing import Done, close_year
 from biocontrol.planning.occupancy import histories
-from biocontrol.planning.strategies import strategy_plans, with_share
 from biocontrol.planning.study import Study
 from biocontrol.progress import silent
+from biocontrol.stewardship.strategies import strategy_plans, with_share
 from biocontrol.territories import territory_of
 from biocontrol.territories.preserves.patches import point_id
-from tests.examples import example_plan, on_preserves, stand
+from tests.examples import example_plan, on_preserves, stand, tasks
 
 HERE, EAST = {"lon": -76.5, "lat": 42.44}, {"lon": -76.4, "lat": 42.44}
 FOUND = [place | {"year": 2015, "found": True} for place in (HERE, EAST)]
@@ -41,7 +39,7 @@ def grove(*others, budget=3500, years=(2027,), treatment=None, given=None, **kno
 
 
 def treated(scenario, releases=()):
-    return [(job.preserve, job.year, job.amount) for job in tasks(evaluate(releases, scenario), "Treat")]
+    return [(job.preserve, job.year, job.amount) for job in tasks(evaluate(releases, scenario), "treat")]
 
 
 def test_one_treatment_by_hand():
@@ -49,24 +47,27 @@ def test_one_treatment_by_hand():
     trees, data = tree_outlook(plan), plan_json(plan)
     without = 1000 * 0.977**24
     assert data["trees"] == pytest.approx(
-        {"today": 1000, "without": without, "with": 0.9 * without + 100 * 0.977**19, "beetles_may_add": 0}
+        {"today": 1000, "without": without, "with": 0.9 * without + 100 * 0.977**19}
+        | {"kept_up": 0.9 * without + 100, "beetles_may_add": 0}
     )
     assert [(row["year"], row["trees"], row["dollars"], row["protected_until"]) for row in data["treatments"]] == [
         (2027, 100, 3500, 2032)
     ]
-    assert trees.range_without[:, 0, -1] == pytest.approx([1000 * 0.954**24, 1000 * 0.9885**24])
-    assert trees.kept_up == pytest.approx(100 - 0.1 * without)
-    assert "Keeping it up costs $700 a year" in data["advice"][1]
-    assert data["warnings"].count(advice.THE_LABEL) == 1
+    assert trees.range_without[:, 0, -1] == pytest.approx([1000 * 0.931**24, 1000 * (1 - 0.023 / 3) ** 24])
+    assert data["upkeep"] == pytest.approx(700)
+    assert data["advice"][0] == "$700 a year keeps 100 hemlocks alive for as long as it is paid, in Grove."
+    kept = promise(plan)
+    assert (kept.due, kept.cost_to_the_end) == ({2032: 100}, pytest.approx(5 * 3500))
+    assert (kept.if_it_stops, kept.if_never_treated) == pytest.approx((100 * 0.977**19, 100 * 0.977**24))
+    assert data["warnings"].count(cautions.THE_LABEL) == 1
 
 
-@pytest.mark.parametrize(("rate", "shown"), [(0.023, "+7 (5 to 9)"), (0.056, "+8 (5 to 8)")])
-def test_what_treatment_adds_has_a_range_that_holds_the_expected_figure(rate, shown):
-    """By hand, 100 trees gain 100 x ((1 - r)^19 - (1 - r)^24) at the rate r, which is largest near 4.6%."""
+@pytest.mark.parametrize(("rate", "shown"), [(0.023, "580 (190 to 840)"), (0.056, "260 (14 to 640)")])
+def test_what_treatment_leaves_has_a_range(rate, shown):
     plan = evaluate([], grove().replace(trees={"death_rate": rate}))
-    alive = [900 * (1 - one) ** 24 + 100 * (1 - one) ** 19 for one in (2 * rate, rate / 2)]
+    alive = [900 * (1 - one) ** 24 + 100 * (1 - one) ** 19 for one in (3 * rate, rate / 3)]
     assert tree_outlook(plan).range_with_plan[:, 0, -1] == pytest.approx(alive)
-    assert tree_table(plan)["With its treatment (range)"].tolist() == [shown]
+    assert tree_table(plan)["With this plan, if it then stops"].tolist() == [shown]
 
 
 def test_trees_come_from_the_count_or_the_health_and_die_at_the_rate_of_the_climate_or_the_user():
@@ -101,6 +102,7 @@ def test_trees_with_beetles_and_treatment_match_a_plain_count_of_every_future():
             "today": 5000,
             "without": alive(0, 0),
             "with": alive(0, 0.02),
+            "kept_up": 0.98 * alive(0, 0) + 100,
             "beetles_may_add": alive(0.4, 0.02) - alive(0, 0.02),
         }
     )
@@ -120,7 +122,7 @@ def test_trees_that_are_due_come_first_and_then_the_higher_priority():
     assert treated(grove(prized, treated=2022, treated_trees=30)) == [("Grove", 2027, 30), ("Prized", 2027, 70)]
     assert treated(grove(prized, treated=2023, treated_trees=30)) == [("Prized", 2027, 100)]
     again = evaluate([], grove(years=(2027, 2032)))
-    assert (tree_outlook(again).treatment.trees, sum(job.amount for job in tasks(again, "Treat"))) == (100, 200)
+    assert (promise(again).trees, sum(job.amount for job in tasks(again, "treat"))) == (100, 200)
 
 
 def test_treatment_keeps_its_limits():
@@ -157,7 +159,7 @@ def test_more_money_never_keeps_fewer_trees_by_treatment(dollars, more, years, p
         tree_outlook(evaluate([], grove(other, budget=budget, years=years, treatment={"dollars_per_tree": price})))
         for budget in (dollars, dollars + more)
     )
-    assert 0 <= fewer.kept_by_treatment <= further.kept_by_treatment + 1e-6
+    assert fewer.figures["without"] <= fewer.figures["with"] <= further.figures["with"] + 1e-6
     assert further.figures["with"] <= further.figures["today"]
 
 
@@ -171,8 +173,8 @@ def test_no_budget_or_limit_is_passed(dollars, share, per_beetle):
     spent = money(plan)
     assert (spent["beetles"] <= (1 - share) * dollars + 1e-4).all()
     assert (spent["beetles"] + spent["treatment"] <= dollars + 1e-4).all()
-    assert all(sum(job.amount for job in tasks(plan, "Release") if job.year == year) <= 1000 for year in (2027, 2028))
-    assert all(job.amount <= 19 * {"Grove": 20, "Other": 8}[job.preserve] for job in tasks(plan, "Treat"))
+    assert all(sum(job.amount for job in tasks(plan, "release") if job.year == year) <= 1000 for year in (2027, 2028))
+    assert all(job.amount <= 19 * {"Grove": 20, "Other": 8}[job.preserve] for job in tasks(plan, "treat"))
     assert per_beetle or plan.releases
 
 
@@ -200,52 +202,31 @@ def test_treatment_is_for_preserves_only():
 
 def test_the_strategies_spend_the_same_money_and_the_exports_agree_with_them():
     plans = strategy_plans(example_plan())
-    assert [(len(one.releases), tree_outlook(one).treatment.trees) for one in plans.values()] == [
-        (0, 0),
-        (12, 0),
-        (0, 426),
-        (6, 213),
-    ]
-    plan = solve(with_share(example_plan().scenario, 0.5))
-    assert plan.releases == plans["both"].releases
-    data, report = plan_json(plan), report_html(plan, "Ours")
-    book = {
-        sheet.title: list(sheet.values)[1:] for sheet in openpyxl.load_workbook(io.BytesIO(plan_workbook(plan, "Ours")))
+    assert {
+        name: (len(one.releases), sum(job.amount for job in tasks(one, "treat"))) for name, one in plans.items()
+    } == {
+        "recommended": (0, 426),
+        "treatment": (0, 426),
+        "beetles": (12, 0),
+        "nothing": (0, 0),
     }
-    today, without, _, _, with_plan, _, _, may_add = np.sum([row[1:] for row in book["Trees"]], axis=0)
-    assert [today, without, with_plan, may_add] == pytest.approx(list(data["trees"].values()), abs=4)
+    plan = solve(with_share(example_plan().scenario, 0.5))
+    data, report = plan_json(plan), report_html(plan, "Ours")
+    book = pd.read_excel(io.BytesIO(plan_workbook(plan, "Ours")), sheet_name=None)
+    assert list(book) == ["Work plan", "Summary", "Groves", "Preserves", "Money", "Strategies", "Settings"]
+    trees = book["Preserves"].iloc[:, 8:].sum().iloc[[0, 1, 4, 7, 8]].tolist()
+    assert trees == pytest.approx(list(data["trees"].values()), abs=4)
     spent = sum(row["dollars"] for row in data["releases"] + data["treatments"])
-    assert sum(row[9] for row in book["Work plan"]) == sum(row[2] + row[3] for row in book["Money"]) == spent == 14_955
-    assert book["Strategies"][3][:2] == ("Half and half (this plan)", "$14,955")
-    first_page = report[: report.index("The work, year by year")]
+    assert book["Work plan"]["dollars"].sum() == book["Money"][["Beetles", "Treatment"]].sum().sum() == spent == 14_955
+    assert book["Strategies"].iloc[-1, [0, -1]].tolist() == ["This plan", "$14,955"]
+    first_page = report[: report.index("What we know")]
     named = [one.name for one in plan.scenario.preserves.land]
-    assert [text for text in ("$14,955", about(today), about(without), *named) if text not in first_page] == []
+    assert [text for text in ("$14,955", *map(about, trees[:2]), *named) if text not in first_page] == []
     assert report.count("licensed applicator") == 1
+    assert [
+        word
+        for word in ("acre-years", "seed", "virality", "proved for", "surely")
+        if word in report.split("<img")[0] + report.rsplit("<img")[-1].split(">", 1)[1]
+    ] == []
     own = evaluate(plan.releases[:1], with_share(plan.scenario, 0.8))
     assert [one.name for one in strategies.options(own, strategy_plans(own)) if one.is_the_plan] == ["This plan"]
-
-
-def test_closing_a_year_records_only_what_was_done_and_carries_money_over_once():
-    old = EAST | {"year": 2023}
-    scenario = grove(stand("Other", 8, **EAST), budget=5000, years=(2027, 2028), given={"past_releases": [old]})
-    jobs = [
-        Done("Release", **HERE, amount=350),
-        Done("Treat", **HERE, amount=40),
-        Done("Survey", **EAST, found=False),
-        Done("Check", **EAST, found=True),
-    ]
-    later = close_year(scenario, jobs, 2200, carry_over=True)
-    assert later.time.releases == (2028,)
-    assert [(one.year, one.established) for one in later.preserves.past_releases] == [(2023, True), (2027, None)]
-    assert [dict(one) for one in later.preserves.history] == [
-        {"year": 2027, "surveys": 1, "releases": 1, "beetles": 350, "trees": 40, "dollars": 2200, "carried": 2800}
-    ]
-    plan = evaluate([], later)
-    assert money(plan)["budget"].tolist() == [7800]
-    assert "<td>$2,200</td><td>$2,800</td>" in report_html(plan, "Ours")
-    assert read_project("p", project_file(Project(later, "", plan))) == Project(later, "", plan)
-    last = close_year(later, [], 0, carry_over=False)
-    assert (last.time.releases, Study(last).funds["dollars"].tolist()) == ((2029,), [5000])
-    assert last.preserves.past_treatments == later.preserves.past_treatments
-    with pytest.raises(InputError, match="has no result"):
-        close_year(scenario, [Done("Survey", **EAST)], 0, carry_over=False)

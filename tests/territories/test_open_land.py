@@ -13,15 +13,15 @@ from biocontrol import certify, evaluate, solve
 from biocontrol.files.exports.summary import plan_json, plan_text
 from biocontrol.landscape.grid import great_circle_km
 from biocontrol.outcomes.figures import certificate
-from biocontrol.outcomes.preserves import advice
+from biocontrol.outcomes.preserves import cautions
 from biocontrol.outcomes.preserves.trees import tree_outlook
-from biocontrol.outcomes.preserves.work import colonies, tasks
+from biocontrol.outcomes.preserves.work import colonies
 from biocontrol.planning.rule_of_thumb import rule_of_thumb
 from biocontrol.solvers.run import SOLVERS
 from biocontrol.territories import land_of
 from biocontrol.territories.preserves import evidence
 from biocontrol.territories.preserves.patches import point_id
-from tests.examples import on_preserves, stand
+from tests.examples import on_preserves, stand, tasks
 
 HERE, EAST = {"lon": -76.5, "lat": 42.44}, {"lon": -76.4, "lat": 42.44}
 SOUTH, ADIRONDACKS, LAKE = {"lon": -83.2, "lat": 35.05}, {"lon": -74.03, "lat": 44.33}, {"lon": -73.45, "lat": 43.74}
@@ -61,7 +61,7 @@ def test_one_negative_point_neither_clears_a_long_infested_preserve_nor_revives_
     before, after = (tree_outlook(evaluate([], one)).figures["today"] for one in (unseen, missed))
     assert 0.93 < land_of(missed).pest_chance[0] < land_of(unseen).pest_chance[0]
     assert before <= after < 1.06 * before
-    assert [(job.action, job.year) for job in tasks(quick(missed))] == [("Survey", 2027)]
+    assert [(job.do, job.year) for job in tasks(quick(missed))] == [("survey", 2027)]
 
 
 @settings(max_examples=8)
@@ -79,7 +79,7 @@ def test_a_negative_survey_never_raises_the_chance_of_the_pest_nor_adds_a_releas
     for when in range(2000, 2052):
         was, now = (land_of(one).infestation.arrival.chance_by(when)[0] for one in (before, after))
         assert now <= was + 1e-12
-    was, now = (sum(job.preserve == "A" for job in tasks(quick(one), "Release")) for one in (before, after))
+    was, now = (sum(job.preserve == "A" for job in tasks(quick(one), "release")) for one in (before, after))
     assert now <= was
 
 
@@ -107,7 +107,7 @@ def test_releases_go_to_the_finds_and_the_rest_is_ranked_for_surveys():
     )
     assert f"${60_000 - 1250 * len(plan.releases):,} held for finds" in " ".join(data["advice"])
     assert [warning for warning in data["warnings"] if "are cold for these beetles" in warning]
-    assert advice.WORSE_IN_NEW_ENGLAND in data["warnings"]
+    assert plan.scenario.predator.about.worse_words in data["warnings"]
 
 
 def test_cold_closes_land_unless_the_user_requires_it_or_moves_the_threshold():
@@ -116,7 +116,7 @@ def test_cold_closes_land_unless_the_user_requires_it_or_moves_the_threshold():
     assert text.startswith("Release no beetles for now: winters are too cold for the beetles.\nTreatment works")
     assert "→" not in text
     assert quick(cold.replace(treatment={})).releases == ()
-    assert tasks(quick(cold.replace(treatment={})), "Treat")
+    assert tasks(quick(cold.replace(treatment={})), "treat")
     for opened in {"required": ["Slope"]}, {"least_takes_hold": 0.02}:
         plan = quick(cold.replace(preserves=opened))
         assert plan.releases
@@ -126,8 +126,8 @@ def test_cold_closes_land_unless_the_user_requires_it_or_moves_the_threshold():
 
 def test_where_beetles_have_long_been_released_the_advice_is_to_look_first():
     plan = quick(on_preserves(stand("Cove", 40, **SOUTH), surveys=[survey(SOUTH, 2003, True)]))
-    assert "Look for them before you buy" in advice.conditions(plan)[0]
-    assert advice.alerts(plan)[0].startswith("Most of the hemlock is probably dead already in Cove")
+    assert "Look for them before you buy" in cautions.conditions(plan)[0]
+    assert cautions.alerts(plan)[0].startswith("Much of the hemlock is probably dead already in Cove")
 
 
 @pytest.mark.parametrize("solver", [name for name in SOLVERS if name != "continuous"] + ["rule of thumb"])
@@ -137,7 +137,7 @@ def test_no_release_is_repeated_before_it_could_have_been_checked(solver):
         predator={"takes_hold": 0.2}, sampling={"samples": 32}
     )
     plan = solve(scenario.replace(solver={"name": solver})) if solver in SOLVERS else rule_of_thumb(scenario)
-    made = [(job.lon, job.lat, job.year) for job in tasks(plan, "Release")]
+    made = [(job.lon, job.lat, job.year) for job in tasks(plan, "release")]
     assert made
     assert plan.feasible
     for (*one, year), (*other, later) in combinations([*made, tuple(unchecked.values())], 2):
@@ -160,6 +160,6 @@ def test_a_managers_rule_shares_releases_by_hemlock_among_preserves_without_beet
     third = EAST | {"lon": -76.3}
     land = [stand("Large", 400), stand("Small", 200, **EAST), stand("Has beetles", 400, **third)]
     plan = rule_of_thumb(on_preserves(*land, past_releases=[third | {"year": 2020, "established": True}]))
-    assert sorted(job.preserve for job in tasks(plan, "Release")) == ["Large"] * 4 + ["Small"] * 2
-    points = [(job.lon, job.lat) for job in tasks(plan, "Release")]
+    assert sorted(job.preserve for job in tasks(plan, "release")) == ["Large"] * 4 + ["Small"] * 2
+    points = [(job.lon, job.lat) for job in tasks(plan, "release")]
     assert min(great_circle_km(*one, *other) for one, other in combinations(points, 2)) > 0.35

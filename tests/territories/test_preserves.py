@@ -16,7 +16,6 @@ from biocontrol.files.saved.project import Project, project_file, read_project
 from biocontrol.files.saved.scenario_file import read_scenario, scenario_toml
 from biocontrol.outcomes import parts
 from biocontrol.outcomes.figures import outcome
-from biocontrol.outcomes.preserves.work import tasks
 from biocontrol.planning.sites import site_table
 from biocontrol.planning.stress import stress_test
 from biocontrol.planning.study import Study
@@ -24,7 +23,7 @@ from biocontrol.solvers.run import SOLVERS
 from biocontrol.territories import land_of, territory_of
 from biocontrol.territories.preserves.example import example, made_up_outline
 from biocontrol.territories.preserves.patches import point_id
-from tests.examples import example_plan, on_preserves, stand
+from tests.examples import example_plan, on_preserves, stand, tasks
 
 HERE = {"lon": -76.5, "lat": 42.44}
 MIDDLE, EAST = point_id(**HERE), {"lon": -76.4, "lat": 42.44}
@@ -140,7 +139,7 @@ def test_every_solver_keeps_the_rules_of_preserves(solver):
     assert reasons["Poor"].startswith("Required: ")
     assert reasons["Closed"] == "Not chosen: a release would be on forbidden land."
     assert plan.allowed
-    assert "Clean" in [job.preserve for job in tasks(plan, "Survey")]
+    assert "Clean" in [job.preserve for job in tasks(plan, "survey")]
 
 
 def test_priorities_steer_the_plan_and_not_the_acres():
@@ -226,7 +225,7 @@ def test_a_far_survey_is_named_and_land_without_the_pest_gets_an_empty_plan():
     assert plan.releases == ()
     assert "“43.0000, -75.0000 (2025)”" in plan.warnings[0]
     assert "where the pest has not been found" in plan.warnings[1]
-    assert [job.action for job in tasks(certify(plan))] == ["Survey"]
+    assert [job.do for job in tasks(certify(plan))] == ["survey"]
 
 
 def test_preserves_are_saved_whole_and_never_travel_in_a_link():

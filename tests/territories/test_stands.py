@@ -12,11 +12,11 @@ from biocontrol import InputError, evaluate, solve
 from biocontrol.outcomes import parts
 from biocontrol.outcomes.figures import outcome
 from biocontrol.outcomes.preserves.trees import tree_outlook
-from biocontrol.outcomes.preserves.work import colonies, tasks
+from biocontrol.outcomes.preserves.work import colonies
 from biocontrol.scenarios import editing
 from biocontrol.territories import land_of, territory_of
 from biocontrol.territories.preserves.patches import point_id
-from tests.examples import on_preserves
+from tests.examples import on_preserves, tasks
 
 FOUND = {"lon": -76.499, "lat": 42.441, "year": 2010, "found": True}
 METRES = np.array([111_320 * math.cos(math.radians(42.44)) * 1.0015, 111_080])
@@ -65,7 +65,7 @@ def test_every_point_of_the_work_is_in_a_hemlock_stand(seed, count, alone):
     )
     hemlock = shapely.union_all(shapely.from_wkt([one["shape"] for one in stands if one["hemlock"]]))
     plan = solve(scenario)
-    assert {job.action for job in tasks(plan)} == {"Survey", "Treat", "Release", "Check"}
+    assert {job.do for job in tasks(plan)} == {"survey", "treat", "release", "check"}
     assert all(shapely.contains_xy(hemlock, job.lon, job.lat) for job in tasks(plan))
     assert shapely.contains_xy(hemlock, *territory_of(scenario).patches.shapes.points.T).all()
 
@@ -101,7 +101,7 @@ def test_a_stand_has_its_own_priority_health_and_treatment_or_else_its_preserves
     def released(west, east, **farm):
         stands = [TYPES[0] | {"name": "West"} | west, TYPES[2] | {"name": "East"} | east]
         scenario = on_preserves(FARM | farm, stands=stands, surveys=[FOUND], budget=[1250, 0, 0])
-        return [job.stand for job in tasks(solve(scenario.replace(solver={"name": "ratio"})), "Release")]
+        return [job.stand for job in tasks(solve(scenario.replace(solver={"name": "ratio"})), "release")]
 
     assert (
         released({"priority": 3}, {}) == released({}, {"health": "dead"}) == released({}, {"treated": 2025}) == ["West"]

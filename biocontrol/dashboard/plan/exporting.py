@@ -33,7 +33,16 @@ def downloads(plan: Plan) -> None:
         )
         if given := plan.scenario.preserves:
             described = about("preserves.trust")
-            bound(st.text_input, described.label, "trust", given.trust, _name_trust, max_chars=120, help=described.help, width=300)
+            bound(
+                st.text_input,
+                described.label,
+                "trust",
+                given.trust,
+                _name_trust,
+                max_chars=120,
+                help=described.help,
+                width=300,
+            )
         st.button(
             "Save for comparing",
             on_click=_save,

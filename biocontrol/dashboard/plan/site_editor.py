@@ -5,18 +5,16 @@ from dataclasses import replace
 
 import streamlit as st
 
+from biocontrol import clock
 from biocontrol import landscape as grid
 from biocontrol.dashboard.frame import page
 from biocontrol.dashboard.plan.headline import caveats, reach_metrics
 from biocontrol.dashboard.plan.results import budget_bars
 from biocontrol.dashboard.runtime.shared import remembered
+from biocontrol.dashboard.solving import start_solving
 from biocontrol.dashboard.widgets.map_view import layer_map
 from biocontrol.dashboard.widgets.text import message, plain
 from biocontrol.dashboard.workspace import action, explaining, workspace
-from biocontrol import clock
-from biocontrol.dashboard.solving import start_solving
-from biocontrol.stewardship.editing import keeping_releases
-from biocontrol.territories.preserves.patches import point_of
 from biocontrol.errors import InputError
 from biocontrol.landscape.grid import great_circle_km
 from biocontrol.maps.layers import chance_layer
@@ -30,8 +28,10 @@ from biocontrol.planning.study import Study
 from biocontrol.scenarios import editing
 from biocontrol.scenarios.scenario import Scenario
 from biocontrol.scenarios.sections import Release
+from biocontrol.stewardship.editing import keeping_releases
 from biocontrol.territories import Territory, territory_of
 from biocontrol.territories.places import town_location
+from biocontrol.territories.preserves.patches import point_of
 from biocontrol.words import counted
 
 _MODES = {"required": "Require", "forbidden": "Forbid", "past": "Past release", "draft": "Draw a plan"}

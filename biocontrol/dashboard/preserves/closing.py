@@ -187,7 +187,9 @@ def _table(scenario: Scenario, sheet: Sheet) -> None:
             "done": pd.Series([row.done for row in rows], dtype=bool),
             "id": pd.Series([row.id for row in rows], dtype="Int64"),
             "do": pd.Series([row.do for row in rows], dtype=object),
-            "where": pd.Series([land.place_of(land.cells.stand[at]) if at >= 0 else None for at in cells], dtype=object),
+            "where": pd.Series(
+                [land.place_of(land.cells.stand[at]) if at >= 0 else None for at in cells], dtype=object
+            ),
             "amount": np.array([row.amount for row in rows], float),
             "found": pd.Series([RESULTS.get(row.found) for row in rows], dtype=object),
             "lat": np.array([row.lat for row in rows], float),
@@ -234,7 +236,7 @@ def _table(scenario: Scenario, sheet: Sheet) -> None:
         column_config={
             "done": st.column_config.CheckboxColumn("Done", default=True),
             "id": _Number("No.", format="%d"),
-            "do": _Choice("Do", options=ACTIONS, format_func=str.capitalize, required=True),
+            "do": _Choice("Do", options=ACTIONS, format_func=lambda do: str(do).capitalize(), required=True),
             "where": _Choice("Where", options=list(places)),
             "amount": _Number("Trees or beetles", format="%,.0f", min_value=0, max_value=1e9),
             "found": _Choice("Result", options=[*RESULTS.values()], help="The pest in a survey; beetles in a check."),

@@ -64,6 +64,10 @@ def _edit(number: int, **changed: Any) -> None:
     _decide(lambda plan: editing.edit(plan, number, **changed))
 
 
+def _adopt() -> None:
+    _decide(editing.adopt)
+
+
 def _drop(number: int) -> None:
     if _decide(lambda plan: editing.drop(plan, number)):
         choose(None)
@@ -179,8 +183,7 @@ def _whole_plan(plan: Plan) -> None:
         "Adopted" if is_adopted else "Adopt the plan",
         type="primary",
         icon=":material/verified:",
-        on_click=_decide,
-        args=(editing.adopt,),
+        on_click=_adopt,
         disabled=is_adopted or not proposed.jobs or not is_editable(plan),
         help="Its jobs keep their numbers and points through new surveys, budgets and closed years.",
     )

@@ -7,8 +7,10 @@ from itertools import count
 
 import streamlit as st
 
+from biocontrol import clock
 from biocontrol.dashboard import frame
 from biocontrol.dashboard.files import uploads
+from biocontrol.dashboard.past_years import CLOSE_TAB, past_years_notice
 from biocontrol.dashboard.preserves import record_tables, tables
 from biocontrol.dashboard.preserves.closing import closing
 from biocontrol.dashboard.settings.budget_controls import budget_box
@@ -18,15 +20,13 @@ from biocontrol.dashboard.widgets.download import download
 from biocontrol.dashboard.widgets.map_view import layer_map
 from biocontrol.dashboard.widgets.text import plain
 from biocontrol.dashboard.workspace import action, explaining, workspace
-from biocontrol import clock
-from biocontrol.dashboard.past_years import CLOSE_TAB, past_years_notice
-from biocontrol.scenarios.work import Work
 from biocontrol.errors import InputError
 from biocontrol.files.exports.land_workbook import land_workbook
 from biocontrol.files.inputs.kinds import applied, held, kinds_for, without
 from biocontrol.maps.preserves import hemlock_layer
 from biocontrol.planning.study import Study
 from biocontrol.scenarios import editing
+from biocontrol.scenarios.work import Work
 from biocontrol.territories import land_of, territory_of
 from biocontrol.territories.preserves.example import example
 from biocontrol.territories.preserves.land import Land

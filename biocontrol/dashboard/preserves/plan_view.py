@@ -186,7 +186,9 @@ def _map(plan: Plan, year: int | None) -> None:
             elif point:
                 job_editor.place(*point)
 
-        layer_map(layer, key="work map", height=_HEIGHT, on_point=job_editor.place if choice else None, on_marker=clicked)
+        layer_map(
+            layer, key="work map", height=_HEIGHT, on_point=job_editor.place if choice else None, on_marker=clicked
+        )
 
 
 def _groves(plan: Plan) -> None:

@@ -46,7 +46,10 @@ def _show(land: Land, key: str, table: pd.DataFrame, columns: dict[str, Any]) ->
 
     def save(rows: Edits) -> None:
         edited = [entries[row] | cells for row, cells in rows.items()]
-        said = [one | {"found": key_of(RESULTS, one["found"])} if isinstance(one.get("found"), str) else one for one in edited]
+        said = [
+            one | {"found": key_of(RESULTS, one["found"])} if isinstance(one.get("found"), str) else one
+            for one in edited
+        ]
         workspace().adopt(land.scenario.replace(preserves={key: said}))
 
     editor(key, table, {"where": _Text("Where", disabled=True)} | columns | _PLACE, save)
@@ -54,7 +57,12 @@ def _show(land: Land, key: str, table: pd.DataFrame, columns: dict[str, Any]) ->
 
 def _searches(land: Land, key: str, sought: str) -> None:
     found = pd.Series([RESULTS[entry.found] for entry in getattr(land.given, key)], dtype=object)
-    _show(land, key, _frame(land, key, found=found), {"found": _Choice(sought, options=[*RESULTS.values()], required=True)})
+    _show(
+        land,
+        key,
+        _frame(land, key, found=found),
+        {"found": _Choice(sought, options=[*RESULTS.values()], required=True)},
+    )
 
 
 def survey_table(land: Land) -> None:
@@ -63,7 +71,9 @@ def survey_table(land: Land) -> None:
 
 def treatment_table(land: Land) -> None:
     trees = pd.Series([entry.trees for entry in land.given.past_treatments], dtype=float)
-    _show(land, "past_treatments", _frame(land, "past_treatments", trees=trees), {"trees": fact_column("treated_trees")})
+    _show(
+        land, "past_treatments", _frame(land, "past_treatments", trees=trees), {"trees": fact_column("treated_trees")}
+    )
 
 
 def count_table(land: Land) -> None:

@@ -10,13 +10,13 @@ from biocontrol.dashboard.widgets.controls import bound
 from biocontrol.dashboard.widgets.text import plain
 from biocontrol.dashboard.widgets.waiting import in_background
 from biocontrol.dashboard.workspace import action, workspace
+from biocontrol.outcomes.preserves.money import treatment_share
 from biocontrol.outcomes.preserves.strategies import NOT_POSSIBLE, WHAT_EACH_IS_FOR, Figure, Option, options
 from biocontrol.planning.plans import Plan
-from biocontrol.stewardship.strategies import strategy_plans, with_share, with_strategy
-from biocontrol.stewardship.editing import afresh, numbered
-from biocontrol.outcomes.preserves.money import treatment_share
 from biocontrol.progress import Progress
 from biocontrol.scenarios.treatment import Strategy
+from biocontrol.stewardship.editing import afresh, numbered
+from biocontrol.stewardship.strategies import strategy_plans, with_share, with_strategy
 
 
 def _compare(plan: Plan, progress: Progress) -> list[Option]:

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from biocontrol.dashboard.workspace import action, workspace
 from biocontrol import clock
-from biocontrol.scenarios.facts import FACTS
+from biocontrol.dashboard.workspace import action, workspace
 from biocontrol.errors import InputError
 from biocontrol.scenarios import editing
+from biocontrol.scenarios.facts import FACTS
 from biocontrol.scenarios.preserves import Place
 from biocontrol.territories.preserves.land import Land
 from biocontrol.territories.preserves.stands import stand_names

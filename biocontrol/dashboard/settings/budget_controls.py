@@ -61,7 +61,7 @@ def _asks_for_supply(study: Study) -> bool:
 
 
 def _listed(study: Study, resources: Iterable[str]) -> list[str]:
-    """Return those of the resources that have their controls here. On preserves, beetles have a question of their own."""
+    """Return the resources that have their controls here. On preserves, beetles have a question of their own."""
     return [name for name in resources if name != "insects" or not _asks_for_supply(study)]
 
 
@@ -85,7 +85,7 @@ def beetle_supply() -> None:
                 format="%.0f",
                 placeholder=assumed,
                 width=112,
-                help=f"A release takes {scenario.costs.beetles_per_release:,.0f}. Until you say, the figure is assumed.",
+                help=f"A release takes {scenario.costs.beetles_per_release:,.0f}. Our first figure is assumed.",
             )
         bound(
             st.number_input,

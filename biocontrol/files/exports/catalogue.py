@@ -29,7 +29,9 @@ class Export:
 
 EXPORTS = {
     "report": Export("Board report", "Opens in a browser, ready to print.", "-report.html", report_html, False),
-    "xlsx": Export("Workbook", "The plan, a summary, the money and the settings, for Excel.", ".xlsx", tables.plan_workbook, False),
+    "xlsx": Export(
+        "Workbook", "The plan, a summary, the money and the settings, for Excel.", ".xlsx", tables.plan_workbook, False
+    ),
     "csv": Export("CSV", "The sites as a plain table.", ".csv", lambda plan, _: tables.plan_csv(plan), False),
     "gpx": Export("GPX", "Points for the crew's GPS.", ".gpx", gis.plan_gpx),
     "kml": Export("KML", "Points and outlines, for Google Earth and phone maps.", ".kml", gis.plan_kml),
@@ -39,7 +41,10 @@ EXPORTS = {
 """The app offers the player's files and the project elsewhere, with choices of their own."""
 
 _CREW_SHEET = Export(
-    "Crew's sheet", "Every job, to fill in and upload when the year is over.", "-work.csv", lambda plan, _: tables.work_csv(plan)
+    "Crew's sheet",
+    "Every job, to fill in and upload when the year is over.",
+    "-work.csv",
+    lambda plan, _: tables.work_csv(plan),
 )
 
 

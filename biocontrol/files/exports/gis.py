@@ -14,10 +14,10 @@ import pandas as pd
 from biocontrol.files.exports.contents import contents_of
 from biocontrol.files.exports.safe_text import printable
 from biocontrol.outcomes.preserves.work import WHICH_TREES, title, what
-from biocontrol.stewardship.jobs import Job, season
 from biocontrol.outcomes.sites import explained_sites
 from biocontrol.planning.plans import Plan
 from biocontrol.planning.sites import shapes_of
+from biocontrol.stewardship.jobs import Job, season
 from biocontrol.territories import territory_of
 
 if TYPE_CHECKING:

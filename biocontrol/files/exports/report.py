@@ -8,7 +8,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from biocontrol import clock
 from biocontrol.files.exports.contents import contents_of
 from biocontrol.outcomes import figures
-from biocontrol.outcomes.assumptions import PAPER, in_words
+from biocontrol.outcomes.assumptions import PAPER
 from biocontrol.planning.plans import Plan
 from biocontrol.planning.study import amount
 from biocontrol.scenarios.scenario import labelled

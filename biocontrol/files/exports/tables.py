@@ -1,19 +1,14 @@
 """A plan as tables for spreadsheets. Users' text stays text in each."""
 
 import io
-from typing import Any
 
 import pandas as pd
 
 from biocontrol.files.exports.contents import contents_of
 from biocontrol.files.exports.safe_text import csv_text, write_cell
-from biocontrol.outcomes import figures
 from biocontrol.outcomes.assumptions import PAPER, in_words
-from biocontrol.outcomes.sites import readable_sites
-from biocontrol.outcomes.spending import spending
 from biocontrol.planning.plans import Plan
 from biocontrol.planning.sites import site_table
-from biocontrol.scenarios.scenario import labelled
 from biocontrol.stewardship.work_plan import work_plan
 from biocontrol.territories import territory_of
 

@@ -81,7 +81,9 @@ class CrewSheet:
         year = land_of(self.scenario).today
         names = [f"{line.row.name} ({line.year})" for line in self.lines if line.row.done and line.year != year]
         remedy = f"Change its year if it was done in {year}."
-        return [f"Marked as done, but not recorded as work of {year}: {listing(names, most=12)}. {remedy}"] * bool(names)
+        return [f"Marked as done, but not recorded as work of {year}: {listing(names, most=12)}. {remedy}"] * bool(
+            names
+        )
 
 
 def read_crew_sheet(upload: Upload, scenario: Scenario, planned: Sequence[Job] | None) -> CrewSheet:
@@ -91,7 +93,7 @@ def read_crew_sheet(upload: Upload, scenario: Scenario, planned: Sequence[Job] |
     """
     reading, jobs = read_work_sheet(upload), {job.id: job for job in planned or kept_jobs(scenario).jobs}
     found = CrewSheet(scenario, remarks=[f"{upload.name}: {doubt}" for doubt in reading.doubts])
-    year, retired, matches = land_of(scenario).today, last_number(scenario), {}
+    year, retired, matches = land_of(scenario).today, last_number(scenario), dict[int, int]()
     saved = {job.id: job.do for job in scenario.work.jobs}
     for cells in reading.value:
         job = jobs.get(cells["id"])
@@ -105,7 +107,7 @@ def read_crew_sheet(upload: Upload, scenario: Scenario, planned: Sequence[Job] |
             number = number if is_free and number <= 10**9 else None
             taken.add(number or 0)
             if cells["id_text"] and (planned is not None or not number):
-                unknown.append(f"“{cells['id_text']}” (row {cells['row']})")
+                unknown.append(f"“{cells['id'] or cells['id_text']}” (row {cells['row']})")
         found.lines.append(_line(f"{upload.name}, row {cells['row']}", cells, number, job, scenario))
     if unknown:
         found.remarks.append(
@@ -117,7 +119,7 @@ def read_crew_sheet(upload: Upload, scenario: Scenario, planned: Sequence[Job] |
 
 def _line(where: str, cells: Mapping[str, Any], number: int | None, job: Job | None, scenario: Scenario) -> Line:
     do, lon, lat = cells["do"] or (job and job.do), cells["lon"], cells["lat"]
-    unknown = f"the plan has no job “{cells['id_text']}”, and " if cells["id_text"] and not job else ""
+    unknown = f"the plan has no job “{cells['id'] or cells['id_text']}”, and " if cells["id_text"] and not job else ""
     if not do:
         raise InputError(f"{where}: {unknown}`do` is empty. Write survey, treat, release or check.")
     names = cells["preserve"], cells["stand"]

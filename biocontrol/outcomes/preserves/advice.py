@@ -6,13 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from biocontrol.ecology.trees import TREES_PER_ACRE
+from biocontrol.outcomes.figures import rounded
 from biocontrol.outcomes.parts import closed_parts
 from biocontrol.outcomes.preserves.cautions import having
 from biocontrol.outcomes.preserves.money import left_words, money, why_left
 from biocontrol.outcomes.preserves.promise import promise, promise_words
 from biocontrol.outcomes.preserves.trees import about, tree_figures, tree_outlook
 from biocontrol.outcomes.preserves.work import MOST_NAMED, colonies, span, surveys_by_rank
-from biocontrol.outcomes.figures import rounded
 from biocontrol.planning.plans import Plan
 from biocontrol.planning.study import Study
 from biocontrol.stewardship import allowance, ground
@@ -168,7 +168,8 @@ def why_no_treatment(plan: Plan) -> str:
         first = np.argmax([*closed.values(), np.ones(len(possible), bool)], axis=0)
         causes = [*(_WHY_NO_WORK[reason] for reason in closed), "its priority is 0"]
         living = first[~closed[wording.LIFELESS]] if not closed[wording.LIFELESS].all() else first
-        return f"Treat no trees for now: {listing([causes[at] for at, _ in Counter(living.tolist()).most_common()], 'or')}."
+        commonest = [causes[at] for at, _ in Counter(living.tolist()).most_common()]
+        return f"Treat no trees for now: {listing(commonest, 'or')}."
     if not (money(plan)["left"] >= terms.dollars_per_tree).any():
         return f"No tree is treated: one costs {dollars(terms.dollars_per_tree)}, and no year has that left."
     if work_plan(plan).treatments.at_capacity:
@@ -192,10 +193,9 @@ def treatment_words(plan: Plan) -> str:
 
 def overdue_words(plan: Plan) -> str:
     """Say which treated trees fall due in the plan's years and are not treated by it."""
-    due = {year: trees for year, trees in promise(plan).due.items() if year <= max(plan.scenario.time.releases)}
-    if not due:
-        return ""
-    return f"Trees that were treated before fall due, and this plan does not treat them: {listing([f'{trees:,} in {year}' for year, trees in due.items()])}."
+    last = max(plan.scenario.time.releases)
+    due = listing([f"{trees:,} in {year}" for year, trees in promise(plan).due.items() if year <= last])
+    return f"Trees that were treated before fall due, and this plan does not treat them: {due}." if due else ""
 
 
 def release_words(plan: Plan) -> str:

@@ -76,7 +76,8 @@ def _supply(plan: Plan) -> str:
     """Say where beetles come from, and what their money does if none come."""
     work, last = work_plan(plan), max(plan.scenario.time.releases)
     spent, trees = sum(job.dollars for job in work.of("release")), work.treatments.trees
-    untreated = sum(trees.counts(stand, last).never for stand in np.flatnonzero(treatable(trees.census, last)))
+    stands: list[int] = np.flatnonzero(treatable(trees.census, last)).tolist()
+    untreated = sum(trees.counts(stand, last).never for stand in stands)
     more = math.floor(min(spent / plan.scenario.terms.dollars_per_tree, untreated))
     otherwise = f"would treat up to {counted(more, 'more tree')}" if more else "is not spent"
     instead = f" If none come, their {dollars(spent)} {otherwise}." if spent else ""

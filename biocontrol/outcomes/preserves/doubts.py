@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from biocontrol.outcomes.figures import outcome, outcome_of
-from biocontrol.outcomes.preserves.money import money
 from biocontrol.ecology.trees import SITE_FACTOR_WORDS
+from biocontrol.outcomes.figures import outcome, outcome_of
 from biocontrol.outcomes.preserves.cautions import did_worse_in_the_field
-from biocontrol.outcomes.preserves.trees import mostly_dead, alive_today
+from biocontrol.outcomes.preserves.money import money
+from biocontrol.outcomes.preserves.trees import alive_today, mostly_dead
 from biocontrol.outcomes.preserves.work import colonies
-from biocontrol.stewardship.work_plan import work_plan
 from biocontrol.planning.plans import Plan
+from biocontrol.stewardship.work_plan import work_plan
 from biocontrol.territories import land_of, territory_of
 from biocontrol.territories.preserves.wording import percent, percents
 from biocontrol.words import dollars, listing
@@ -48,7 +48,8 @@ def _about_beetles(plan: Plan) -> list[Doubt]:
         ),
         (
             stake * failing,
-            f"{percent(failing).capitalize()} of the releases are expected to fail{', and it may be all' * is_optimistic}. "
+            f"{percent(failing).capitalize()} of the releases are expected to fail"
+            f"{', and it may be all' * is_optimistic}. "
             f"Those of one preserve and year tend to fail together{none * (not is_optimistic)}.",
         ),
     ]

@@ -24,13 +24,13 @@ def history_numbers(scenario: Scenario) -> pd.DataFrame:
     for year in history(scenario):
         row: dict[str, float | None] = {"Year": year.year}
         for key, title in _TOTALS.items():
-            row |= {title: getattr(year.done, key), f"{title}, planned": year.planned and getattr(year.planned, key)}
+            row |= {title: getattr(year.done, key), f"{title}, planned": getattr(year.planned, key, None)}
         rows.append(row | {"Spent": year.spent, "Budget": year.budget, "Carried over": year.carried})
     return pd.DataFrame(rows, dtype=float)
 
 
 def history_table(scenario: Scenario) -> pd.DataFrame:
-    """Return the closed years as text, each figure as "done of planned", with a last row for all if there are several."""
+    """Return the closed years as text, each figure as "done of planned", and the sum if there are several."""
     table = history_numbers(scenario)
     if table.empty:
         return table
@@ -56,7 +56,9 @@ def history_table(scenario: Scenario) -> pd.DataFrame:
 def gain_so_far(plan: Plan) -> str:
     """Say what the treatments on record add in the last year, or return an empty text if that is nothing."""
     gain = tree_outlook(plan).kept_so_far
-    return f"The treatments on record leave about {about(gain)} more trees alive in {plan.scenario.time.end}." * (gain >= 1)
+    return f"The treatments on record leave about {about(gain)} more trees alive in {plan.scenario.time.end}." * (
+        gain >= 1
+    )
 
 
 def expected_words(scenario: Scenario) -> list[str]:

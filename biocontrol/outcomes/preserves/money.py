@@ -6,6 +6,7 @@ import pandas as pd
 from biocontrol.ecology.trees import MOST_TREATED_PER_ACRE
 from biocontrol.planning.plans import Plan
 from biocontrol.scenarios.scenario import Scenario
+from biocontrol.stewardship.ground import treatable
 from biocontrol.stewardship.record import funds
 from biocontrol.stewardship.work_plan import work_plan
 from biocontrol.territories import territory_of
@@ -68,7 +69,11 @@ def money_table(plan: Plan) -> pd.DataFrame:
         "left": _left_label(plan) if left_words(plan) else "Left",
     }
     table = money(plan).dropna(axis="columns")
-    table = table.drop(columns=[name for name in ("treatment", "beetles") if not table[name].any()]).rename(columns=labels, index=str).T
+    table = (
+        table.drop(columns=[name for name in ("treatment", "beetles") if not table[name].any()])
+        .rename(columns=labels, index=str)
+        .T
+    )
     return table.assign(**{"In all": table.sum(axis=1)}).map(dollars).rename_axis("").reset_index()
 
 
@@ -80,15 +85,21 @@ def why_left(plan: Plan) -> str:
     if _waits_for_finds(plan):
         return f"{left} is held for finds: plan again when a survey finds the pest."
     if work.treatments.at_capacity:
-        return f"{left} is left, since this budget could not keep up any more trees. Carry it over for those that fall due."
+        return f"{left} is left, as this budget could keep up no more trees. Carry it over for those that fall due."
     if _held_back(plan):
         return (
             f"{left} is left towards a release of beetles, which a slightly larger budget would buy in place of more "
             "treatment. Carry it over, or say that you can get fewer beetles to spend it on trees."
         )
-    if work.of("treat"):
-        return (
-            f"{left} is left, since no more trees can be treated: the label allows {MOST_TREATED_PER_ACRE} an acre in a "
-            "year, and only infested stands that can recover are treated."
-        )
-    return ""
+    trees, last = work.treatments.trees, max(plan.scenario.time.releases)
+    land, stands = trees.census.land, np.flatnonzero(treatable(trees.census, last)).tolist()
+    untreated = [stand for stand in stands if trees.counts(stand, last).never >= 1]
+    if not work.of("treat") or not untreated:
+        return f"{left} is left, as every infested tree that can recover is treated." * bool(work.of("treat"))
+    is_rough = land.preserves["estimated"].to_numpy()[land.stand_shapes.preserve[untreated]].any()
+    return (
+        f"{left} is left, as the label allows only {MOST_TREATED_PER_ACRE} trees an acre in a year"
+        + ", and beetles need some too" * bool(plan.releases)
+        + "."
+        + " If your hemlock covers more than we estimate, give its acres." * bool(is_rough)
+    )

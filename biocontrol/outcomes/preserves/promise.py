@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from biocontrol.ecology.trees import MOST_TREATED_PER_ACRE
 from biocontrol.outcomes.preserves.trees import about
 from biocontrol.outcomes.preserves.work import span
 from biocontrol.planning.plans import Plan
@@ -95,12 +94,16 @@ def _promise(plan: Plan) -> Promise:
             return f"No treatment for now: it would be {reason}."
         yearly = dollars(untreated * terms.dollars_per_tree / terms.years)
         if is_grove[stand] and untreated <= spare:
-            return f"The other {about(untreated)} follow in later years, at {MOST_TREATED_PER_ACRE} an acre and {yearly} a year."
-        return f"The other {about(untreated)} would take {yearly} more a year." if kept[stand] else f"It would take {yearly} more a year."
+            return f"The other {about(untreated)} follow in later years, on the same budget."
+        return (
+            f"The other {about(untreated)} would take {yearly} more a year."
+            if kept[stand]
+            else f"It would take {yearly} more a year."
+        )
 
     def grove(stand: int) -> Grove:
         untreated, row = trees.counts(stand, last).never, land.stands.iloc[stand]
-        place = land.place_of(stand)
+        place = (len(land.given.land) == 1 and row["name"]) or land.place_of(stand)
         reasons = ", ".join(row["values"]) or "highest priority" * bool(matters[stand])
         return Grove(place, reasons, float(kept[stand]), untreated, due.get(stand, {}), what_more(stand, untreated))
 
@@ -141,8 +144,9 @@ def afterwards(plan: Plan) -> list[str]:
     if not kept.trees:
         return []
     last, due = max(time.releases), [f"{trees:,} in {year}" for year, trees in kept.due.items()]
+    lasts = counted(plan.scenario.terms.years, "year")
     return [
-        f"A treatment lasts {counted(plan.scenario.terms.years, 'year')}. Trees fall due again: {listing(due, most=10)}.",
+        f"A treatment lasts {lasts}. Trees fall due again: {listing(due, most=10)}.",
         f"This plan and that upkeep cost {dollars(round(kept.cost_to_the_end, -2))} to {time.end}, at today's prices.",
         f"If the money stops after {last}, about {about(kept.if_it_stops)} of these trees are alive in {time.end}. "
         f"Never treated, about {about(kept.if_never_treated)} would be.",

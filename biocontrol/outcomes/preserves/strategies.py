@@ -92,7 +92,9 @@ def _figures(plan: Plan) -> list[Figure]:
     may_add = trees["beetles_may_add"]
     return [
         Figure("Hemlocks kept alive", f"{kept.trees:,}", "evidence", kept.trees, upkeep * bool(kept.trees)),
-        Figure("Trees that beetles may add (assumed)", about(may_add), "assumed", may_add, releases * bool(plan.releases)),
+        Figure(
+            "Trees that beetles may add (assumed)", about(may_add), "assumed", may_add, releases * bool(plan.releases)
+        ),
         Figure(f"Cost in {span(time.releases)}", dollars(cost), "cost", cost),
     ]
 

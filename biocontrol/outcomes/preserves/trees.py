@@ -173,7 +173,9 @@ def tree_table(plan: Plan) -> pd.DataFrame:
         f"In {end}, with no more work (range)": [*map(_with_range, table["without"], table["low"], table["high"])],
     }
     if work_plan(plan).of("treat"):
-        shown["With this plan, if it then stops"] = [*map(_with_range, table["with"], table["with_low"], table["with_high"])]
+        shown["With this plan, if it then stops"] = [
+            *map(_with_range, table["with"], table["with_low"], table["with_high"])
+        ]
     if (table["kept_up"] > table["with"]).any():
         shown["If treatment is kept up"] = [*map(about, table["kept_up"])]
     if table["beetles_may_add"].any():

@@ -18,6 +18,7 @@ from biocontrol.storage import Memo
 from biocontrol.territories.forest import earliest
 from biocontrol.territories.preserves import evidence, holdings, pest, records, spread, stands
 from biocontrol.territories.preserves.cells import Cells, cell_size_m, cells_of
+from biocontrol.territories.preserves.stands import TreatedStand
 
 _infestations: Memo[tuple[pest.Infestation, pest.Infestation]] = Memo(4)
 _DATES = ("trees_year", "health_year")
@@ -79,8 +80,10 @@ class Land:
         return sums
 
     def place_of(self, stand: int) -> str:
-        """Return the name of a stand after that of its preserve, or the preserve's alone if it stands in for its stands."""
-        return ": ".join(filter(None, [self.given.land[self.stand_shapes.preserve[stand]].name, self.stand_names[stand]]))
+        """Return the name of a stand after that of its preserve, or the preserve's alone if it has no stand map."""
+        return ": ".join(
+            filter(None, [self.given.land[self.stand_shapes.preserve[stand]].name, self.stand_names[stand]])
+        )
 
     def names(self, marked: np.ndarray | pd.Series) -> list[str]:
         """Return the names of the preserves for which `marked`, a bool[preserves], is true."""
@@ -153,10 +156,10 @@ class Land:
         ]
 
     @cached_property
-    def treatments(self) -> list[stands.TreatedStand]:
+    def treatments(self) -> list[TreatedStand]:
         """Return the past treatments on the hemlock, the earliest first."""
         recorded = [
-            stands.TreatedStand(int(self.cells.stand[cell]), one.year, one.trees, (one.lon, one.lat), bool(one.job))
+            TreatedStand(int(self.cells.stand[cell]), one.year, one.trees, (one.lon, one.lat), bool(one.job))
             for one, cell in zip(self.given.past_treatments, self.past_treatments["cell"], strict=True)
             if cell >= 0
         ]

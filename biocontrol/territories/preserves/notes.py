@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from biocontrol import landscape as grid
 from biocontrol import clock
+from biocontrol import landscape as grid
 from biocontrol.scenarios.stand_land import ASSUMED_STAND_ACRES
 from biocontrol.territories.preserves.land import Land
 from biocontrol.territories.preserves.outlines import ASSUMED_ACRES

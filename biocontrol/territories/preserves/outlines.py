@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from biocontrol.landscape.grid import ACRES_PER_KM2
 
 if TYPE_CHECKING:
-    from pyproj import CRS
+    from pyproj import CRS, Transformer
 
 M2_PER_ACRE = 1e6 / ACRES_PER_KM2
 ASSUMED_ACRES = 100.0
@@ -25,18 +25,26 @@ class Plane:
 
     system: "CRS | str"
 
-    def from_degrees(self, shapes: np.ndarray) -> np.ndarray:
-        import geopandas as gpd
+    @cached_property
+    def _projection(self) -> "Transformer":
+        from pyproj import Transformer
 
-        return np.array(gpd.GeoSeries(shapes, crs=_DEGREES).to_crs(self.system))
+        return Transformer.from_crs(_DEGREES, self.system, always_xy=True)
+
+    def from_degrees(self, shapes: np.ndarray) -> np.ndarray:
+        return self._moved(shapes, "FORWARD")
 
     def to_degrees(self, shapes: np.ndarray) -> np.ndarray:
-        import geopandas as gpd
+        return self._moved(shapes, "INVERSE")
 
-        return np.array(gpd.GeoSeries(shapes, crs=self.system).to_crs(_DEGREES))
+    def _moved(self, shapes: np.ndarray, direction: str) -> np.ndarray:
+        def move(corners: np.ndarray) -> np.ndarray:
+            return np.column_stack(self._projection.transform(*corners.T.tolist(), direction=direction))
+
+        return shapely.transform(np.array(shapes, object), move)
 
     def points(self, lon: ArrayLike, lat: ArrayLike) -> np.ndarray:
-        return self.from_degrees(shapely.points(np.atleast_1d(lon), np.atleast_1d(lat)))
+        return self.from_degrees(shapely.points(*(np.atleast_1d(np.asarray(one, float)) for one in (lon, lat))))
 
     def from_wkt(self, texts: list[str]) -> np.ndarray:
         """Return valid shapes in metres, from WKT in longitude and latitude."""

@@ -32,7 +32,7 @@ def placed(records: Sequence[Point], kind: type[Point], outlines: Outlines, cell
         metres = shapely.distance(cells.pieces.geometries[own], points[row])
         cell[row], on_hemlock[row] = (own[metres.argmin()], metres.min() <= REACH_M) if len(own) else (-1, False)
     cell[preserve < 0] = -1
-    metres = shapely.distance(np.append(cells.pieces.geometries, None)[cell], points)
+    metres = shapely.distance(np.append(cells.pieces.geometries, np.array([None]))[cell], points)
     table = table.astype({"year": int}) if "year" in table else table
     return table.assign(preserve=preserve, cell=cell, on_hemlock=on_hemlock, metres=metres)
 
@@ -45,7 +45,7 @@ def checked_release(lon: float, lat: float, year: int, releases: Sequence[tuple[
     east, north, made = np.array(releases, float).reshape(-1, 3).T
     metres = 1000 * great_circle_km(east, north, lon, lat)
     near = np.flatnonzero((metres <= ONE_POINT_M) & (made <= year))
-    return min(near.tolist(), key=lambda one: (made[one] == year, round(metres[one], -1), -made[one]), default=None)
+    return min(near.tolist(), key=lambda one: (made[one] == year, metres[one].round(-1), -made[one]), default=None)
 
 
 def release_states(releases: Sequence[PastRelease], checks: Sequence[Check]) -> list[bool | None]:

@@ -12,8 +12,8 @@ import shapely
 from biocontrol.ecology.stands import TOUCHING_M
 from biocontrol.ecology.trees import TREES_PER_ACRE
 from biocontrol.scenarios.facts import VALUES
-from biocontrol.scenarios.record import Count
 from biocontrol.scenarios.preserves import Place, Preserves
+from biocontrol.scenarios.record import Count
 from biocontrol.scenarios.stand_land import ASSUMED_STAND_ACRES
 from biocontrol.territories.preserves import outlines as shaping
 from biocontrol.territories.preserves.outlines import M2_PER_ACRE, Outlines

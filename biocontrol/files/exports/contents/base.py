@@ -6,16 +6,16 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from biocontrol.maps import layer_png, movie_png
-from biocontrol.maps.plans import beetle_layer, plan_movie
 from biocontrol.maps.content import Area
+from biocontrol.maps.plans import beetle_layer, plan_movie
 from biocontrol.outcomes import figures
 from biocontrol.outcomes.assumptions import in_words
-from biocontrol.scenarios.scenario import labelled
-from biocontrol.stewardship.jobs import Job
 from biocontrol.outcomes.recommendation import recommendation
 from biocontrol.outcomes.sites import readable_sites
 from biocontrol.outcomes.spending import binding_words, spending, total_cost
 from biocontrol.planning.plans import Plan
+from biocontrol.scenarios.scenario import labelled
+from biocontrol.stewardship.jobs import Job
 from biocontrol.territories import territory_of
 
 

@@ -134,7 +134,10 @@ class PreserveContents(Contents):
         return each.join(tree_figures(self.plan)[list(titles)].rename(columns=titles).round())
 
     def release_numbers(self) -> list[int]:
-        study, numbers = Study(self.plan.scenario), {(job.cell, job.year): job.id for job in work_plan(self.plan).of("release")}
+        study, numbers = (
+            Study(self.plan.scenario),
+            {(job.cell, job.year): job.id for job in work_plan(self.plan).of("release")},
+        )
         releases = study.indexed(self.plan.releases)
         return [numbers[cell, study.years[step]] for cell, step in zip(releases.patches, releases.steps, strict=True)]
 

@@ -80,7 +80,15 @@ def _points(plan: Plan, preserve: str) -> pd.DataFrame:
         if job.preserve == preserve and not (job.do == "check" and ("release", job.lon, job.lat) in points):
             points.setdefault((job.do, job.lon, job.lat), []).append(job)
     rows = [
-        (work.numbers(jobs), work.span([job.year for job in jobs]), do.capitalize(), jobs[0].stand, work.what(*jobs), lat, lon)
+        (
+            work.numbers(jobs),
+            work.span([job.year for job in jobs]),
+            do.capitalize(),
+            jobs[0].stand,
+            work.what(*jobs),
+            lat,
+            lon,
+        )
         for (do, lon, lat), jobs in points.items()
     ]
     table = pd.DataFrame(rows, columns=["No.", "Year", "Do", "Stand", "What", "Latitude", "Longitude"])
@@ -109,7 +117,9 @@ def _chart(trees: TreeOutlook) -> dict[str, Any]:
 
     kept_up = trees.kept_up.sum(axis=0)
     gap = round(y(alive)[-1] - y(kept_up)[-1])
-    ends = [(_RIGHT + 6, round(y(alive)[-1]) + 4 + max(7 - gap // 2, 0), "start", f"{about(alive[-1])} with no more work")]
+    ends = [
+        (_RIGHT + 6, round(y(alive)[-1]) + 4 + max(7 - gap // 2, 0), "start", f"{about(alive[-1])} with no more work")
+    ]
     if is_treated := kept_up[-1] > alive[-1] + 1:
         ends.append((_RIGHT + 6, ends[0][1] - max(gap, 14), "start", f"{about(kept_up[-1])} if treatment is kept up"))
     return {
