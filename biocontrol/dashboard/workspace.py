@@ -110,7 +110,8 @@ class Workspace:
     def on(self, preset: str) -> Scenario:
         """Return the visitor's latest settings for that preset's kind of land, or else new work on it."""
         fresh, known = new_work(preset), self.shelved | {self.scenario.kind.name: self.scenario}
-        return known.get(fresh.kind.name, fresh).replace(units=self.scenario.units)
+        found = known.get(fresh.kind.name, fresh)
+        return found if found.units == self.scenario.units else found.replace(units=self.scenario.units)
 
     def decide(self, scenario: Scenario, plan: Plan | None = None) -> None:
         """Take up a decision about the work plan, with its plan if that is made already. It can be undone."""

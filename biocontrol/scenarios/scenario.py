@@ -15,11 +15,13 @@ from biocontrol.scenarios.kinds import LandKind, kind_of
 from biocontrol.scenarios.settings import About, Section, about_field, explain, fields_of, section_of
 from biocontrol.scenarios.tables import Tables
 from biocontrol.scenarios.treatment import TreatmentTerms
+from biocontrol.scenarios.work import Work
 
 PRESETS = ("preserves", "forecast", "cautious", "paper")
 LEAST_WORTH = 0.02
 LEAST_WORTH_ON_PRESERVES = 0.05
 """On a small preserve, a lower threshold would pay for releases that only crowd the others."""
+_NO_WORK = Work()
 _BUDGET_LABELS = {
     "budgets.insects": "Beetles",
     "budgets.effort": "Volunteer travel",
@@ -109,6 +111,10 @@ class Scenario(Tables):
                 }
             merged[name] = table
         return Scenario(**merged)
+
+    def without_work(self) -> "Scenario":
+        """Return the scenario without the user's decisions about a work plan."""
+        return self if self.work == _NO_WORK else self.model_copy(update={"work": _NO_WORK})
 
     def to_dict(self) -> dict[str, Any]:
         """Return the settings as plain tables, from which `Scenario(**tables)` makes an equal scenario."""

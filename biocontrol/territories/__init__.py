@@ -15,4 +15,5 @@ _territories: Memo[Territory] = Memo(24)
 
 
 def territory_of(scenario: Scenario) -> Territory:
+    scenario = scenario.without_work()  # Editing a job changes no land, so all its edits share one.
     return _territories.get(scenario, lambda: _BY_LAND[scenario.kind.name](scenario))

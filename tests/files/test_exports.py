@@ -15,7 +15,7 @@ from biocontrol.files.reading import Upload
 from biocontrol.maps.plans import plan_movie
 from biocontrol.outcomes.figures import NO_PROOF, outcome, rounded
 from biocontrol.scenarios.scenario import settings
-from tests.examples import tasks, (
+from tests.examples import (
     FINGER_LAKES,
     FORMULA,
     SCRIPT,
@@ -25,6 +25,7 @@ from tests.examples import tasks, (
     network_scenario,
     on_preserves,
     stand,
+    tasks,
 )
 
 READABLE = [kind for kind in EXPORTS if kind != "report"]

@@ -20,7 +20,20 @@ from biocontrol.planning.plans import make_plan
 from biocontrol.stewardship.groves import groves, trees_in_a_cycle
 from biocontrol.stewardship.strategies import strategy_plans
 from biocontrol.territories import land_of
-from tests.stewardship.lands import CATHEDRAL, FAR, KNOB, SLOPE, WITHOUT_SHRINKING, YEARS, at, gorge, paid, place, scenario, trust
+from tests.stewardship.lands import (
+    CATHEDRAL,
+    FAR,
+    KNOB,
+    SLOPE,
+    WITHOUT_SHRINKING,
+    YEARS,
+    at,
+    gorge,
+    paid,
+    place,
+    scenario,
+    trust,
+)
 
 DUNES = (-86.42, 43.8)
 

@@ -13,6 +13,7 @@ from biocontrol.dashboard.files import uploads
 from biocontrol.dashboard.past_years import CLOSE_TAB, past_years_notice
 from biocontrol.dashboard.preserves import record_tables, tables
 from biocontrol.dashboard.preserves.closing import closing
+from biocontrol.dashboard.preserves.tables import settings
 from biocontrol.dashboard.settings.budget_controls import budget_box
 from biocontrol.dashboard.solving import start_solving
 from biocontrol.dashboard.widgets.controls import bound
@@ -44,34 +45,30 @@ _CLICKS = {
 
 
 def _land() -> Land:
-    """Return the visitor's preserves, even while settings for another kind of land are in use.
-
-    Looking at this page leaves those settings in use. Changing anything on it switches to the preserves.
-    """
-    return land_of(workspace().on("preserves"))
+    return land_of(settings())
 
 
 @action
 def load_example() -> None:
     work = workspace()
-    work.adopt(work.on("preserves").replace(preserves=example().preserves, work=Work()))
+    work.adopt(settings().replace(preserves=example().preserves, work=Work()))
 
 
 def preserves_page() -> None:
     work, land = workspace(), _land()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.title(plain(territory_of(land.scenario).words.name.capitalize()), width="stretch")
+        st.title(plain(territory_of(settings()).words.name.capitalize()), width="stretch")
         if not land.given.land:
             st.button("Load a made-up example", on_click=load_example, help="Eight invented preserves near Ithaca, NY.")
         elif land.given.made_up:
-            clear = action(lambda: work.adopt(without(land.scenario, "preserves")))
+            clear = action(lambda: work.adopt(without(settings(), "preserves")))
             st.button("Clear the example", on_click=clear, help="To begin with your own land.")
-        if isinstance(land.scenario.budgets.get("dollars"), float | str):
-            budget_box(Study(land.scenario), "dollars", width=170)
+        if isinstance(settings().budgets.get("dollars"), float | str):
+            budget_box(Study(settings()), "dollars", width=170)
         if st.button(
             "Make a plan", type="primary", disabled=not land.given.land, help="Other budgets and settings are on Plan."
         ):
-            work.adopt(land.scenario)
+            work.adopt(settings())
             start_solving()
             st.switch_page(frame.page("plan"))
     views: dict[str, Callable[[], None]] = {
@@ -84,16 +81,16 @@ def preserves_page() -> None:
             "Past releases": partial(_view, "past_releases", record_tables.release_table),
             "Past treatments": partial(_view, "past_treatments", record_tables.treatment_table),
             "Later counts": partial(_view, "counts", record_tables.count_table),
-            CLOSE_TAB: partial(closing, land.scenario),
+            CLOSE_TAB: partial(closing, settings()),
         }
     if land.given.land and st.session_state.get("preserves tabs") != CLOSE_TAB:
-        past_years_notice(land.scenario)
+        past_years_notice(settings())
     frame.tabs(views, key="preserves")
 
 
 def _view(kind: str, table: Callable[[Land], None]) -> None:
     land = _land()
-    described = kinds_for(land.scenario)[kind]
+    described = kinds_for(settings())[kind]
     left, right = st.columns([2, 3], gap="medium")
     with right:
         if not land.given.land:
@@ -103,7 +100,7 @@ def _view(kind: str, table: Callable[[Land], None]) -> None:
                 "3. Add surveys, past releases and past treatments. Whatever is missing is estimated.\n"
                 "4. Set a yearly budget, and make a plan."
             )
-        if held(land.scenario, kind) or (kind == "past_releases" and land.given.checks):
+        if held(settings(), kind) or (kind == "past_releases" and land.given.checks):
             table(land)
         elif kind == "stands" and land.given.land:
             st.markdown(
@@ -116,7 +113,7 @@ def _view(kind: str, table: Callable[[Land], None]) -> None:
             st.warning(plain(note))
         if given := uploads.file_box(f"Add {described.label.lower()} from a file"):
             with explaining():
-                workspace().adopt(land.scenario)
+                workspace().adopt(settings())
                 uploads.preview(kind, given)
         else:
             st.caption(plain(described.help))
@@ -124,12 +121,12 @@ def _view(kind: str, table: Callable[[Land], None]) -> None:
     with left:
         on_point = _click_control(
             kind,
-            on=not held(land.scenario, kind) and (kind == "preserves" or (kind == "stands" and bool(land.given.land))),
+            on=not held(settings(), kind) and (kind == "preserves" or (kind == "stands" and bool(land.given.land))),
         )
         # While places are being clicked, the view must not jump to each new one.
         clicked = all(preserve.shape in st.session_state.get("clicked places", ()) for preserve in land.given.land)
         view = _THE_RANGE if clicked and (kind == "preserves" or not land.given.land) else None
-        layer_map(replace(hemlock_layer(land.scenario), view=view), key="land", height=900, on_point=on_point)
+        layer_map(replace(hemlock_layer(settings()), view=view), key="land", height=900, on_point=on_point)
 
 
 def _offer_workbook(land: Land) -> None:
@@ -153,7 +150,7 @@ def _stands(land: Land) -> None:
             changed = (
                 one.model_copy(update={"hemlock": one.type in chosen}) if one.type in flipped else one for one in stands
             )
-            workspace().adopt(editing.with_stands(land.scenario, changed))
+            workspace().adopt(editing.with_stands(settings(), changed))
 
         bound(
             st.multiselect,
@@ -186,7 +183,7 @@ def _click_control(kind: str, *, on: bool) -> Callable[[float, float], None] | N
 @action
 def _add(kind: str, mode: str, lon: float, lat: float) -> None:
     work, land = workspace(), _land()
-    scenario, given, shape = land.scenario, land.given, f"POINT ({lon:.6f} {lat:.6f})"
+    scenario, given, shape = settings(), land.given, f"POINT ({lon:.6f} {lat:.6f})"
     if kind == "preserves":
         name = _unused("Preserve", {preserve.name for preserve in given.land})
         work.adopt(editing.with_more_land(scenario, [{"name": name, "shape": shape}]))
@@ -207,7 +204,7 @@ def _add(kind: str, mode: str, lon: float, lat: float) -> None:
 
 def _new_count(land: Land, lon: float, lat: float) -> dict[str, object]:
     """Return the year and the trees of a count at a clicked point, from the box above the map."""
-    (cell,), trees = territory_of(land.scenario).patches.holding(lon, lat), st.session_state.get("trees counted")
+    (cell,), trees = territory_of(settings()).patches.holding(lon, lat), st.session_state.get("trees counted")
     if cell < 0:
         raise InputError("That point is in no stand of hemlock. Click inside the stand that you counted.")
     if trees is None:

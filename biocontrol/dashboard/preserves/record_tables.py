@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from biocontrol import clock
-from biocontrol.dashboard.preserves.tables import Edits, editor, fact_column
+from biocontrol.dashboard.preserves.tables import Edits, editor, fact_column, settings
 from biocontrol.dashboard.workspace import workspace
 from biocontrol.errors import InputError
 from biocontrol.outcomes.preserves.history import expected_words
@@ -50,7 +50,7 @@ def _show(land: Land, key: str, table: pd.DataFrame, columns: dict[str, Any]) ->
             one | {"found": key_of(RESULTS, one["found"])} if isinstance(one.get("found"), str) else one
             for one in edited
         ]
-        workspace().adopt(land.scenario.replace(preserves={key: said}))
+        workspace().adopt(settings().replace(preserves={key: said}))
 
     editor(key, table, {"where": _Text("Where", disabled=True)} | columns | _PLACE, save)
 
@@ -82,7 +82,7 @@ def count_table(land: Land) -> None:
         land,
         "counts",
         trees=pd.Series([count.trees for count in counts], dtype=float),
-        expected=pd.Series(expected_words(land.scenario), dtype=object),
+        expected=pd.Series(expected_words(settings()), dtype=object),
         health=pd.Series([count.health for count in counts], dtype=object),
     )
     help = "From what was known before. A count that is older than its stand's own, or off the hemlock, is not used."
@@ -113,7 +113,7 @@ def release_table(land: Land) -> None:
                 checks.append(Check(**point, found=state))
             releases.append(release)
             wanted += [(len(releases) - 1, state)] if "state" in cells else []
-        changed = land.scenario.replace(preserves={"past_releases": releases, "checks": checks})
+        changed = settings().replace(preserves={"past_releases": releases, "checks": checks})
         if any(land_of(changed).release_states[row] != state for row, state in wanted):
             raise InputError("That release's state comes from its latest check. Change or delete the check below.")
         workspace().adopt(changed)

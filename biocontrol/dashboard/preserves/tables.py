@@ -13,6 +13,7 @@ from biocontrol.errors import InputError
 from biocontrol.scenarios import editing
 from biocontrol.scenarios.facts import FACTS
 from biocontrol.scenarios.preserves import Place
+from biocontrol.scenarios.scenario import Scenario
 from biocontrol.territories.preserves.land import Land
 from biocontrol.territories.preserves.stands import stand_names
 
@@ -22,6 +23,14 @@ _FACTS = {key: fact for key, fact in FACTS.items() if fact.kind != "acres"}
 """Areas have columns of their own, since they are in the user's units and may come from an outline."""
 Edits = dict[int, dict[str, Any]]
 """The changed cells of each row that stays."""
+
+
+def settings() -> Scenario:
+    """Return the visitor's settings for preserves, even while those for another kind of land are in use.
+
+    Looking at the Preserves page leaves those in use. Changing anything on it switches to the preserves.
+    """
+    return workspace().on("preserves")
 
 
 def fact_column(key: str) -> Any:
@@ -115,7 +124,7 @@ def land_table(land: Land) -> None:
             key: [one["name"] for one, rule in zip(preserves, chosen, strict=True) if rule == word]
             for key, word in RULES.items()
         }
-        workspace().adopt(editing.with_land(land.scenario, preserves, **named))
+        workspace().adopt(editing.with_land(settings(), preserves, **named))
 
     hemlock_help = f"The {units.area} of forest with hemlock. Empty it for our estimate."
     columns = {
@@ -155,7 +164,7 @@ def stand_table(land: Land) -> None:
                 stands[number] = dict(stands[number]) | {"hemlock": False} if stands[number].type else None
             elif rows[row]:
                 stands[number] = _edited(stands[number], names[number], rows[row], land)
-        workspace().adopt(editing.with_stands(land.scenario, filter(None, stands.values())))
+        workspace().adopt(editing.with_stands(settings(), filter(None, stands.values())))
 
     columns = {
         "name": _Text("Stand", max_chars=80),

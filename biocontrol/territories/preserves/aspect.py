@@ -13,7 +13,11 @@ _lands: Memo[Land] = Memo(24)
 
 
 def land_of(scenario: Scenario) -> Land:
-    """Return what is known of a scenario's preserves. Trees, treatment and surveys are planned on no other land."""
+    """Return what is known of a scenario's preserves. Trees, treatment and surveys are planned on no other land.
+
+    The land knows nothing of the work plan, so the land's own `scenario` is no starting point for a change of settings.
+    """
+    scenario = scenario.without_work()
     return _lands.get(scenario, lambda: Land(scenario))
 
 

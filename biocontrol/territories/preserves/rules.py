@@ -20,6 +20,15 @@ _UNLIMITED = "Releases cost nothing, so nothing limits them. Set budgets.insects
 
 class PreserveRules(OnPreserves, Rules):
     def closed(self, year: int) -> dict[str, np.ndarray]:
+        if year not in self._closed_by_year:
+            self._closed_by_year[year] = self._closed(year)
+        return self._closed_by_year[year]
+
+    @cached_property
+    def _closed_by_year(self) -> dict[int, dict[str, np.ndarray]]:
+        return {}
+
+    def _closed(self, year: int) -> dict[str, np.ndarray]:
         land, table, step = self.land, self.land.stands, self.years.index(year)
         lifeless = (table["health"] == "dead") | (table["hemlock_acres"] <= 0) | (table["trees"] == 0)
         unchecked = [(cell, made - self.years[0]) for cell, made in land.colonies(None) if made < year]
@@ -94,6 +103,10 @@ class PreserveRules(OnPreserves, Rules):
         return parts
 
     def check(self) -> list[str]:
+        return list(self._warnings)
+
+    @cached_property
+    def _warnings(self) -> list[str]:
         if not self.land.given.land:
             raise InputError(
                 "There are no preserves to plan on. Add yours on the Preserves page, or name their file in "
