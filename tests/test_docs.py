@@ -1,14 +1,18 @@
 """The manual says what the code and the shipped data say, and its examples run."""
 
+import doctest
+import inspect
 import re
 import shlex
 
 import pytest
 
+import biocontrol
 from biocontrol import load_scenario
 from biocontrol.cli import main
 from biocontrol.ecology import evidence, trials
 from biocontrol.outcomes.assumptions import STANDINGS, parameters
+from biocontrol.outcomes.preserves import death_rates
 from biocontrol.paths import ROOT
 from biocontrol.scenarios.scenario import Scenario
 from biocontrol.scenarios.settings import fields_of, section_of
@@ -24,7 +28,7 @@ def blocks(language):
 def test_the_evidence_is_the_shipped_evidence():
     text = " ".join((ROOT / "docs" / "evidence.md").read_text(encoding="utf-8").split())
     facts = [*evidence.answer(), *evidence.LIMITS]
-    for section in trials.sections():
+    for section in (*trials.sections(), death_rates.section()):
         facts += [section.title, section.method, section.finding, *map(" | ".join, section.table.to_numpy())]
     assert [fact for fact in facts if " ".join(fact.split()) not in text] == []
 
@@ -59,6 +63,13 @@ def test_the_examples_run(tmp_path, monkeypatch):
     names = {}
     exec(blocks("python")[0], names)
     assert names["solution"].value == 3
+
+
+@pytest.mark.parametrize("name", [name for name in biocontrol.__all__ if inspect.isfunction(getattr(biocontrol, name))])
+def test_every_public_function_has_an_example_that_runs(name):
+    (example,) = doctest.DocTestFinder().find(getattr(biocontrol, name), globs={"biocontrol": biocontrol})
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert attempted and not failed
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from biocontrol.dashboard.widgets.text import plain
 from biocontrol.ecology import evidence, trials
 from biocontrol.maps.evidence import MODELS, record_movie
 from biocontrol.outcomes.assumptions import STANDINGS, parameters
+from biocontrol.outcomes.preserves import death_rates
 
 _TEXT_WIDTH = 860
 
@@ -35,10 +36,18 @@ def answer() -> None:
         st.markdown("\n".join(f"- {plain(limit)}" for limit in evidence.LIMITS), width=_TEXT_WIDTH)
     for section in trials.sections():
         with st.expander(section.title):
-            st.markdown(_paragraphs(section.finding), width=_TEXT_WIDTH)
-            if len(section.table):
-                _table(section.table)
-            st.caption(_paragraphs(section.method), width=_TEXT_WIDTH)
+            _section(section)
+    trees = st.expander(death_rates.TITLE, key="death rates", on_change="rerun")
+    if trees.open:  # This one is simulated when it is asked for.
+        with trees:
+            _section(remembered(death_rates.section))
+
+
+def _section(section: trials.Section) -> None:
+    st.markdown(_paragraphs(section.finding), width=_TEXT_WIDTH)
+    if len(section.table):
+        _table(section.table)
+    st.caption(_paragraphs(section.method), width=_TEXT_WIDTH)
 
 
 def _reliability() -> None:

@@ -9,7 +9,7 @@ NORTHERN_DEATH_RATE, SOUTHERN_DEATH_RATE = 0.023, 0.056
 NOVA_SCOTIA, NOVA_SCOTIA_DEATH_RATE = "NS", 0.12
 SITE_FACTORS = (1 / 3, 3.0)
 SITE_FACTOR_WORDS = "a third to three times"
-"""Real sites lose trees at about these multiples of the usual rate: see `ecology.tree_evidence`."""
+"""Real sites lose trees at about these multiples of the usual rate, as `outcomes.preserves.death_rates` shows."""
 ALIVE = {"good": 1.0, "fair": 0.75, "poor": 0.4, "dead": 0.0}
 """The share of a stand's hemlock that is alive today, by its stated health."""
 BEETLE_EFFECT = 0.25

@@ -71,8 +71,18 @@ def _markers(jobs: Sequence[Job], selected: int | None = None) -> list[Marker]:
     return [marker(job, job.do) for job in jobs]
 
 
+def _parcel_of(scenario: Scenario, job: Job) -> tuple[float, float, float, float]:
+    """Return the bounds of the piece of land that holds a job, in longitude and latitude."""
+    parcels = shapely.get_parts(land_of(scenario).stand_shapes.outlines.degrees)
+    parcels = parcels[~shapely.is_empty(parcels)]
+    return parcels[shapely.distance(parcels, shapely.Point(job.lon, job.lat)).argmin()].bounds
+
+
 def work_layer(plan: Plan, year: int | None = None, selected: int | None = None) -> Layer:
-    """Return a map of the work of one year, or of all. Its last markers are the `marked_jobs`."""
+    """Return a map of the work of one year, or of all. Its last markers are the `marked_jobs`.
+
+    It is zoomed to the land of the job whose number is `selected`.
+    """
     layer = hemlock_layer(plan.scenario)
     return replace(
         layer,
@@ -80,6 +90,7 @@ def work_layer(plan: Plan, year: int | None = None, selected: int | None = None)
         description="Where the plan surveys, treats and releases, numbered as on the crew's sheet.",
         markers=[*layer.markers, *_markers(marked_jobs(plan, year, selected), selected)],
         areas=treatment_areas(plan, year),
+        view=_parcel_of(plan.scenario, work_plan(plan).job(selected)) if selected else None,
     )
 
 

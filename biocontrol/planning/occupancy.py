@@ -65,6 +65,10 @@ def simulate(
     """Simulate the spread of pest and predator under a plan, or under none.
 
     It runs on the scenario's own samples or, with `fresh`, on the independent ones that score plans.
+
+    >>> occupancy = biocontrol.simulate(biocontrol.load_scenario("preserves"))
+    >>> occupancy.years[-1], list(occupancy.table())[4:7]
+    (2051, ['year', 'prey', 'predator'])
     """
     study = Study(scenario)
     pest, predator = histories(study, plan.releases if isinstance(plan, Plan) else plan, fresh, progress)

@@ -82,6 +82,10 @@ def solve(scenario: Scenario, *, progress: Progress = silent, enough: Enough = n
     """Return a plan within every budget, by the scenario's solver, with a first upper bound that `certify` tightens.
 
     Once `enough()` is true, the solver `best` ends its search and returns the best plan so far.
+
+    >>> plan = biocontrol.solve(biocontrol.load_scenario("preserves"))
+    >>> len(plan.releases), plan.feasible
+    (12, True)
     """
     plan = make_plan(scenario, part(progress, 0, 0.95), enough)
     if plan.upper_bound is None:
@@ -128,7 +132,12 @@ def plan_of(study: Study, choice: Choice, progress: Progress = silent) -> Plan:
 
 
 def evaluate(releases: Plan | Iterable[tuple[str, int]], scenario: Scenario, *, progress: Progress = silent) -> Plan:
-    """Score any releases, given as (patch, year), also ones that break a budget."""
+    """Score any releases, given as (patch, year), also ones that break a budget.
+
+    >>> plan = biocontrol.evaluate([("42.37200N 76.65300W", 2027)], biocontrol.load_scenario("preserves"))
+    >>> plan.fresh_value > 0, plan.allowed
+    (True, True)
+    """
     study = Study(scenario)
     notes = study.territory.rules.check()
     study.check_size()
@@ -199,6 +208,11 @@ def tightening(plan: Plan, progress: Progress = silent) -> Iterator[Plan]:
 
 
 def certify(plan: Plan, *, progress: Progress = silent) -> Plan:
-    """Return the same plan with the lowest upper bound that its scenario's effort finds."""
+    """Return the same plan with the lowest upper bound that its scenario's effort finds.
+
+    >>> plan = biocontrol.certify(biocontrol.solve(biocontrol.load_scenario("preserves")))
+    >>> 0.8 < plan.value / plan.upper_bound <= 1
+    True
+    """
     *_, certified = tightening(plan, progress)
     return certified

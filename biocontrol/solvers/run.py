@@ -111,6 +111,10 @@ def maximise(
     """Maximise any monotone submodular `function` of a set of item numbers, under `costs @ x <= budgets`.
 
     costs: [constraints, items]. The options are those of a scenario's [solver] table, with `lambda_`, and `seed`.
+
+    >>> sets = [{1, 2}, {2, 3}, {4}]
+    >>> biocontrol.maximise(lambda items: len(set().union(*(sets[i] for i in items))), [[1, 1, 1]], [2]).value
+    3.0
     """
     name = next((known for known in SOLVERS if known == solver), None)
     if name is None:

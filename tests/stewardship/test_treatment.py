@@ -62,12 +62,13 @@ def test_one_treatment_by_hand():
     assert data["warnings"].count(cautions.THE_LABEL) == 1
 
 
-@pytest.mark.parametrize(("rate", "shown"), [(0.023, "580 (190 to 840)"), (0.056, "260 (14 to 640)")])
-def test_what_treatment_leaves_has_a_range(rate, shown):
+@pytest.mark.parametrize(("rate", "shown"), [(0.023, "7 (3 to 8)"), (0.056, "8 (2 to 8)")])
+def test_what_treatment_adds_has_a_range_that_holds_the_expected_figure(rate, shown):
+    """By hand, 100 trees gain 100 x ((1 - r)^19 - (1 - r)^24) at the rate r, which is largest near 4.6%."""
     plan = evaluate([], grove().replace(trees={"death_rate": rate}))
     alive = [900 * (1 - one) ** 24 + 100 * (1 - one) ** 19 for one in (3 * rate, rate / 3)]
     assert tree_outlook(plan).range_with_plan[:, 0, -1] == pytest.approx(alive)
-    assert tree_table(plan)["With this plan, if it then stops"].tolist() == [shown]
+    assert tree_table(plan)["More, if treatment stops (range)"].tolist() == [shown]
 
 
 def test_trees_come_from_the_count_or_the_health_and_die_at_the_rate_of_the_climate_or_the_user():

@@ -98,27 +98,24 @@ def job_controls(plan: Plan) -> None:
             format_func=names.__getitem__,
             key="job list",
             on_change=lambda: choose(st.session_state["job list"]),
-            placeholder="Or click one on the map",
+            placeholder="Change or add a job, or click one on the map",
             disabled=not is_editable(plan),
-            width=290,
+            width="stretch",
+            label_visibility="collapsed",
             help="A job that you change is kept, and the rest is planned around it.",
         )
         if isinstance(choice, Job):
-            _change(plan, choice)
-        elif choice:
-            _new(plan, choice)
-        else:
-            _whole_plan(plan)
-        work = workspace()
-        st.button("Undo", icon=":material/undo:", on_click=work.undo, disabled=not work.can_undo, help="The last step.")
-    with st.container(key="job-hint"):
-        if refusal := st.session_state.pop(_REFUSAL, None):
-            st.error(message(refusal), icon=":material/block:")
-        elif choice:
-            verb = f"move job {choice.id}" if isinstance(choice, Job) else f"put the new {NOUNS[choice]} there"
-            st.info(f"Click the map, or choose a stand, to {verb}.", icon=":material/ads_click:")
-    if st.session_state.get(_AFRESH) and is_editable(plan) and not choice:
-        _afresh(plan)
+            st.button("Drop", on_click=_drop, args=(choice.id,), help="Planning will not bring it back.")
+        if choice:
+            st.button("Done", on_click=choose, args=(None,), help="Go back to the whole plan.")
+    if choice:
+        with st.container(horizontal=True):
+            _change(plan, choice) if isinstance(choice, Job) else _new(plan, choice)
+    if refusal := st.session_state.pop(_REFUSAL, None):
+        st.error(message(refusal), icon=":material/block:")
+    elif choice:
+        verb = f"move job {choice.id}" if isinstance(choice, Job) else f"put the new {NOUNS[choice]} there"
+        st.info(f"Click the map to {verb}.", icon=":material/ads_click:")
 
 
 def _stand_list(plan: Plan, do: Action, own: int | None, number: int | str) -> None:
@@ -131,7 +128,7 @@ def _stand_list(plan: Plan, do: Action, own: int | None, number: int | str) -> N
         lambda stand: None if stand is None else place(*editing.point_in(plan, do, stand)),
         options=np.unique(land.cells.stand).tolist(),
         format_func=lambda stand: "Choose one" if stand is None else land.place_of(stand),
-        width=220,
+        width="stretch",
         help="The job goes to a good point in it.",
     )
 
@@ -161,8 +158,6 @@ def _change(plan: Plan, job: Job) -> None:
         )
     if job.do != "check":
         _stand_list(plan, job.do, int(land_of(plan.scenario).cells.stand[job.cell]) if job.cell >= 0 else None, job.id)
-    st.button("Drop", on_click=_drop, args=(job.id,), help="Planning will not bring it back.")
-    st.button("Done", on_click=choose, args=(None,), help="Stop changing this job.")
 
 
 def _new(plan: Plan, do: Action) -> None:
@@ -173,26 +168,27 @@ def _new(plan: Plan, do: Action) -> None:
         st.number_input(label, 1, value=usual, key=f"new {do} amount", width=110, help="Jobs only proposed give way.")
     if do != "check":
         _stand_list(plan, do, None, "to add")
-    st.button("Cancel", on_click=choose, args=(None,), help="Add no job.")
 
 
-def _whole_plan(plan: Plan) -> None:
+def plan_buttons(plan: Plan) -> None:
+    """Show the buttons that undo the last step, start over, and adopt the plan."""
+    work = workspace()
+    st.button("Undo", icon=":material/undo:", on_click=work.undo, disabled=not work.can_undo, help="The last step.")
     decided, proposed = plan.scenario.work.kept or plan.scenario.work.dropped, work_plan(plan)
     is_adopted = bool(plan.scenario.work.kept) and all(job.kept for job in proposed.jobs) and not proposed.losses
-    st.button(
-        "Adopted" if is_adopted else "Adopt the plan",
-        type="primary",
-        icon=":material/verified:",
-        on_click=_adopt,
-        disabled=is_adopted or not proposed.jobs or not is_editable(plan),
-        help="Its jobs keep their numbers and points through new surveys, budgets and closed years.",
-    )
     if decided:
         st.button(
             "Plan afresh",
             on_click=partial(st.session_state.__setitem__, _AFRESH, True),
-            disabled=not is_editable(plan),
             help="See what starting over would gain. Nothing is replaced until you say so.",
+        )
+    if proposed.jobs and not is_adopted:
+        st.button(
+            "Adopt the plan",
+            type="primary",
+            icon=":material/verified:",
+            on_click=_adopt,
+            help="Its jobs keep their numbers and points through new surveys, budgets and closed years.",
         )
 
 
@@ -200,7 +196,11 @@ def _fresh_plan(plan: Plan, progress: Progress) -> Plan:
     return make_plan(editing.afresh(editing.numbered(plan, plan.scenario)), progress)
 
 
-def _afresh(plan: Plan) -> None:
+def fresh_offer(plan: Plan) -> None:
+    """Show what starting over would gain, once that has been asked for."""
+    if not (st.session_state.get(_AFRESH) and is_editable(plan)):
+        return
+
     def close(fresh: Plan | None) -> None:
         st.session_state[_AFRESH] = False
         if fresh:
@@ -210,8 +210,9 @@ def _afresh(plan: Plan) -> None:
         # The proof changes a plan's bound, and that must not start the solve again.
         fresh = in_background("afresh", _fresh_plan, replace(plan, upper_bound=None))
         if fresh:
+            gain = gain_words(plan, fresh) or "nothing."
             moves = change_counts(changes(work_plan(fresh))) or "no job changed"
-            st.markdown(f"**Starting over would give** {plain(gain_words(plan, fresh))} It would mean {plain(moves)}.")
+            st.markdown(f"**Starting over would gain** {plain(gain)} It would mean {plain(moves)}.")
         with st.container(horizontal=True):
             st.button("Keep my plan", on_click=close, args=(None,), help="Nothing changes.")
             st.button("Replace it", on_click=close, args=(fresh,), disabled=not fresh, help="Your edits are let go.")

@@ -24,7 +24,7 @@ from biocontrol.stewardship.changes import changes
 from biocontrol.stewardship.jobs import Job
 from biocontrol.stewardship.work_plan import work_plan
 from biocontrol.territories import territory_of
-from biocontrol.words import dollars
+from biocontrol.words import counted, dollars
 
 _MAPS = ("The work", "The trees", "The beetles")
 _ROWS_IN_FULL = 24
@@ -33,16 +33,18 @@ _HEIGHT = 560
 
 
 def status(plan: Plan, earlier: Plan | None) -> None:
-    """Say in one line what planning again has changed, with the list behind a button, or else how the plan stands."""
+    """Say in one line how the plan stands and what planning again has changed, beside the buttons that act on it."""
     earlier = earlier if earlier and earlier.scenario.preserves else None
     is_same_year = earlier and min(earlier.scenario.time.releases) == min(plan.scenario.time.releases)
     found = changes(work_plan(plan), work_plan(earlier).jobs if earlier and is_same_year else ())
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         gain = gain_words(earlier, plan) if earlier and is_same_year and earlier.scenario != plan.scenario else ""
-        st.markdown(f"**{work.standing(plan)}.** {'The change: ' + plain(gain) if gain else ''}", width="content")
+        st.markdown(f"**{work.standing(plan)}.** {plain(gain)}", width="stretch")
         if found:
-            with st.popover(plain(work.change_counts(found)), type="tertiary", help="Each job, and why."):
+            with st.popover(counted(len(found), "change"), icon=":material/difference:", help="Each job, and why."):
+                st.markdown(f"**Planning again: {plain(work.change_counts(found))}.**")
                 st.markdown("\n".join(f"- {plain(work.change_line(change))}" for change in found))
+        job_editor.plan_buttons(plan)
 
 
 def first_screen(plan: Plan) -> None:
@@ -51,15 +53,17 @@ def first_screen(plan: Plan) -> None:
     A quick first plan has all of these too, so the page does not shift when the final plan comes.
     """
     with st.container(key="advice"):
+        job_editor.fresh_offer(plan)
         if not work_plan(plan).of("treat", "release"):
             st.info(plain(" ".join(advice.recommendation(plan))), icon=":material/search:")
         _headline(plan)
         if alerts := [*territory_of(plan.scenario).words.cautions, *work.loss_lines(plan)[:3], *cautions.alerts(plan)]:
             st.warning(plain(" ".join(alerts)), icon=":material/warning:")
-    job_editor.job_controls(plan)
     left, right = st.columns(2, gap="medium")
     with left, st.container(key="work"):
         year = _year(plan)
+        with st.container():
+            job_editor.job_controls(plan)
         _work_plan(plan, year)
     with right:
         _map(plan, year)
@@ -98,7 +102,7 @@ def _headline(plan: Plan) -> None:
     trees, kept, time = tree_outlook(plan), promise.promise(plan), plan.scenario.time
 
     def treatment() -> None:
-        if kept.trees:
+        if promise.is_made(plan):
             upkeep = f"for {dollars(kept.upkeep)} a year, as long as it is paid"
             metric("Hemlocks kept alive", f"{kept.trees:,}", upkeep, promise.promise_words(plan))
 
@@ -154,7 +158,7 @@ def _work_plan(plan: Plan, year: int | None) -> None:
             "Where": text["Where"] + "  \n:small[" + text["What"] + "\\. " + text["Why"] + "]",
             "Cost": text["Cost"],
         }
-        st.table(compact, hide_index=True, border="horizontal", height=_HEIGHT if len(table) > 8 else "content")
+        st.table(compact, hide_index=True, border="horizontal", height=_HEIGHT - 50 if len(table) > 7 else "content")
 
 
 def _map(plan: Plan, year: int | None) -> None:

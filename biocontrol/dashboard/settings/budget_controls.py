@@ -84,7 +84,7 @@ def beetle_supply() -> None:
                 step=scenario.costs.beetles_per_release,
                 format="%.0f",
                 placeholder=assumed,
-                width=112,
+                width=102,
                 help=f"A release takes {scenario.costs.beetles_per_release:,.0f}. Our first figure is assumed.",
             )
         bound(
@@ -95,7 +95,7 @@ def beetle_supply() -> None:
             lambda price: work.change(costs={"dollars_per_beetle": price}),
             step=0.25,
             format="%.2f",
-            width=112,
+            width=102,
             help="For free beetles, type 0.",
         )
 

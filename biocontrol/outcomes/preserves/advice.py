@@ -261,6 +261,5 @@ def what_to_do(plan: Plan) -> list[str]:
 
 def recommendation(plan: Plan) -> list[str]:
     """Return the promise of a plan that treats trees, followed by what to do."""
-    lines = what_to_do(plan)
-    promised = [promise_words(plan)] if promise(plan).trees else []
+    lines, promised = what_to_do(plan), [*filter(None, [promise_words(plan)])]
     return [*promised, *lines] if work_plan(plan).of("treat") else [*lines, *promised]

@@ -111,11 +111,16 @@ def _promise(plan: Plan) -> Promise:
     shown = shown[np.lexsort((-kept[shown], -land.stands["priority"].to_numpy()[shown], kept[shown] == 0))]
     return Promise(
         tuple(map(grove, shown.tolist())),
-        float(kept.sum()) * terms.dollars_per_tree / terms.years,
+        round(kept.sum()) * terms.dollars_per_tree / terms.years,
         work.dollars + later * terms.dollars_per_tree,
         sum(trees.living(cohort, end) for cohort in trees),
         sum(trees.living(cohort._replace(treated=()), end) for cohort in trees),
     )
+
+
+def is_made(plan: Plan) -> bool:
+    """Say whether the plan promises any tree. One that has no treatment makes no promise for trees treated before."""
+    return bool(promise(plan).trees and (plan.scenario.terms.treats or work_plan(plan).of("treat")))
 
 
 def shortfall(plan: Plan) -> str:
@@ -128,9 +133,9 @@ def shortfall(plan: Plan) -> str:
 
 
 def promise_words(plan: Plan) -> str:
-    """Return the promise in a sentence, or an empty text if no tree has been or will be treated."""
+    """Return the promise in a sentence, or an empty text if none is made."""
     kept = promise(plan)
-    if not kept.trees:
+    if not is_made(plan):
         return ""
     return (
         f"{dollars(kept.upkeep)} a year keeps {counted(kept.trees, 'hemlock')} alive for as long as it is paid, in "
@@ -141,7 +146,7 @@ def promise_words(plan: Plan) -> str:
 def afterwards(plan: Plan) -> list[str]:
     """Say when the treated trees are due again, what keeping them costs in all, and what happens if the money stops."""
     kept, time = promise(plan), plan.scenario.time
-    if not kept.trees:
+    if not is_made(plan):
         return []
     last, due = max(time.releases), [f"{trees:,} in {year}" for year, trees in kept.due.items()]
     lasts = counted(plan.scenario.terms.years, "year")

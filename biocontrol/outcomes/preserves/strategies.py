@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from biocontrol.outcomes.preserves.promise import promise
+from biocontrol.outcomes.preserves.promise import is_made, promise
 from biocontrol.outcomes.preserves.trees import about, tree_outlook
 from biocontrol.outcomes.preserves.work import span
 from biocontrol.planning.plans import Plan
@@ -85,13 +85,17 @@ def options(plan: Plan, others: Mapping[Strategy, Plan | None]) -> list[Option]:
     ]
 
 
+def _kept(plan: Plan) -> int:
+    return promise(plan).trees * is_made(plan)
+
+
 def _figures(plan: Plan) -> list[Figure]:
     """Return a plan's figures, with the raw numbers in `size`, not yet scaled to 0..1."""
     trees, kept, time, cost = tree_outlook(plan).figures, promise(plan), plan.scenario.time, work_plan(plan).dollars
     upkeep, releases = f"for {dollars(kept.upkeep)} a year", f"by {counted(len(plan.releases), 'release')}"
     may_add = trees["beetles_may_add"]
     return [
-        Figure("Hemlocks kept alive", f"{kept.trees:,}", "evidence", kept.trees, upkeep * bool(kept.trees)),
+        Figure("Hemlocks kept alive", f"{_kept(plan):,}", "evidence", _kept(plan), upkeep * is_made(plan)),
         Figure(
             "Trees that beetles may add (assumed)", about(may_add), "assumed", may_add, releases * bool(plan.releases)
         ),
@@ -100,21 +104,18 @@ def _figures(plan: Plan) -> list[Figure]:
 
 
 def gain_words(old: Plan, new: Plan) -> str:
-    """Say in one line how a new plan's figures differ from an old one's."""
-
-    def signed(more: float, text: str) -> str:
-        return f"{'−' if round(more) < 0 else '+'}{text}"
-
-    trees, releases = promise(new).trees - promise(old).trees, len(new.releases) - len(old.releases)
+    """Say in one line how a new plan's figures differ from an old one's. It is empty if they do not."""
+    trees, releases = _kept(new) - _kept(old), len(new.releases) - len(old.releases)
     may_add = tree_outlook(new).figures["beetles_may_add"] - tree_outlook(old).figures["beetles_may_add"]
     cost = work_plan(new).dollars - work_plan(old).dollars
-    words = [
-        signed(trees, f"{counted(abs(trees), 'hemlock')} kept alive"),
-        signed(releases, counted(abs(releases), "release")) * bool(releases),
-        signed(may_add, f"{about(abs(may_add))} that beetles may add") * bool(old.releases or new.releases),
-        signed(cost, dollars(abs(cost))),
-    ]
-    return ", ".join(filter(None, words)) + "."
+    differences = (
+        (trees, f"{counted(abs(trees), 'hemlock')} kept alive"),
+        (releases, counted(abs(releases), "release")),
+        (may_add, f"{about(abs(may_add))} that beetles may add"),
+        (cost, dollars(abs(cost))),
+    )
+    words = ", ".join(f"{'−' if more < 0 else '+'}{text}" for more, text in differences if round(more))
+    return words and f"{words}."
 
 
 def option_table(compared: list[Option]) -> pd.DataFrame:

@@ -21,6 +21,7 @@ from biocontrol.stewardship.work_plan import work_plan
 from biocontrol.storage import Memo
 from biocontrol.territories import land_of
 
+_WITH_AND_WITHOUT = (("with", "without"), ("with_low", "low"), ("with_high", "high"))
 _HALF = 0.5
 _outlooks: Memo["TreeOutlook"] = Memo(24)
 
@@ -151,6 +152,10 @@ def tree_figures(plan: Plan) -> pd.DataFrame:
 
 
 def _with_range(expected: float, *at_other_rates: float) -> str:
+    """Write a number of trees with its range.
+
+    What treatment adds can be largest at the usual rate: where trees die fast, most die after their protection.
+    """
     low, high = about(min(expected, *at_other_rates)), about(max(expected, *at_other_rates))
     return about(expected) + (f" ({low} to {high})" if low != high else "")
 
@@ -173,11 +178,10 @@ def tree_table(plan: Plan) -> pd.DataFrame:
         f"In {end}, with no more work (range)": [*map(_with_range, table["without"], table["low"], table["high"])],
     }
     if work_plan(plan).of("treat"):
-        shown["With this plan, if it then stops"] = [
-            *map(_with_range, table["with"], table["with_low"], table["with_high"])
-        ]
+        gains = (table[with_plan] - table[without] for with_plan, without in _WITH_AND_WITHOUT)
+        shown["More, if treatment stops (range)"] = [*map(_with_range, *gains)]
     if (table["kept_up"] > table["with"]).any():
-        shown["If treatment is kept up"] = [*map(about, table["kept_up"])]
+        shown["More, if it is kept up"] = [*map(about, table["kept_up"] - table["without"])]
     if table["beetles_may_add"].any():
         shown["Beetles may add (assumed)"] = [*map(about, table["beetles_may_add"])]
     return pd.DataFrame(shown)

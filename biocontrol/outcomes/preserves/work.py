@@ -82,6 +82,7 @@ def work_table(plan: Plan, year: int | None = None) -> pd.DataFrame:
     rows = []
     for jobs in groups.values():
         first, places = jobs[0], [*dict.fromkeys(job.place for job in jobs)]
+        places = [*dict.fromkeys(job.preserve for job in jobs)] if len(places) > 1 else places
         reasons = [*dict.fromkeys(job.why for job in jobs)]
         if len(reasons) > 1:  # Only the chances differ, which follow a bracket or a semicolon.
             reasons = [*dict.fromkeys(why.split(" (")[0].split(";")[0] for why in reasons)]
