@@ -43,11 +43,11 @@ def chromium(*flags):
 
 
 @contextmanager
-def server(script=None, python=sys.executable, folder=None, **environment):
+def server(script=None, python=sys.executable, folder=None, port=None, **environment):
     """Start the dashboard, or any Streamlit script, and yield its address and its process."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
-        port = str(probe.getsockname()[1])
+        port = str(port or probe.getsockname()[1])
     if script:
         command = ["streamlit", "run", str(script), "--server.port", port, "--server.address", "127.0.0.1"]
         command += ["--server.headless", "true", "--browser.gatherUsageStats", "false"]

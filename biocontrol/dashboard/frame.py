@@ -35,6 +35,12 @@ def navigation() -> StreamlitPage:
     return st.navigation({group: [page(name) for name in names] for group, names in MENU.items()}, position="top")
 
 
+def run_page() -> None:
+    """Run the page that the visitor asked for, and save whatever it changed."""
+    navigation().run()
+    autosave.save()
+
+
 def begin(title: str) -> Workspace:
     """Set up a page and return the visitor's workspace. Every page calls this first."""
     if "framed" not in st.session_state:
@@ -51,8 +57,8 @@ def begin(title: str) -> Workspace:
     _follow_link()
     collect_plan(work)
     work.said.clear()
+    autosave.notices()
     with st.container():
-        autosave.notices()
         show_refusal()
     return work
 

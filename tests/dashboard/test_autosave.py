@@ -1,23 +1,27 @@
 """Keeping visitors' work, without a browser."""
 
+import errno
 import io
 import json
 import os
+import random
 import shutil
 import threading
 import time
 import zipfile
+from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 
 from biocontrol import InputError, Plan, Release, Scenario, load_scenario
 from biocontrol.dashboard.autosave import folders, owner
+from biocontrol.dashboard.autosave.arrival import Arrival, tab_for
 from biocontrol.dashboard.autosave.folders import PARTS, WorkFolder, browser_folder, new_token, owner_folder, root
 from biocontrol.dashboard.autosave.launch_key import LAUNCH_KEY
 from biocontrol.dashboard.autosave.owner import is_owner, owner_token, work_to_take_over
 from biocontrol.dashboard.autosave.restoring import parts_of
-from biocontrol.dashboard.autosave.tabs import GRACE_SECONDS, OpenTabs
+from biocontrol.dashboard.autosave.tabs import GRACE_SECONDS, OpenTabs, Tab
 from biocontrol.dashboard.runtime.jobs import Queue
 from biocontrol.dashboard.workspace import Game, Workspace
 from biocontrol.files.reading import Upload
@@ -37,9 +41,15 @@ class Server:
         self.connected = set()
         self.tabs = OpenTabs(self.connected.__contains__)
 
-    def visit(self, folder=None, name=""):
+    def visit(self, folder=None, name=None):
+        """Open a new page, or go on with the tab `name`."""
         self.connected.add(session := new_token())
-        return self.tabs.open(folder or browser_folder(new_token()), name, session)
+        opening = self.tabs.open if name else self.tabs.open_copy
+        return opening(folder or browser_folder(new_token()), name or "", session)
+
+    def arrive(self, cookie, own_tab="", **more):
+        self.connected.add(session := new_token())
+        return tab_for(Arrival.of(cookie, own_tab, **more), self.tabs, session)
 
     def after(self, seconds):
         self.tabs.save_all(time.monotonic() + seconds)
@@ -90,12 +100,12 @@ def test_everything_comes_back_after_a_restart_and_only_to_its_browser():
 
 @pytest.mark.parametrize("text", ["", "..", "../" + "a" * 29, "a" * 32 + "\n", "A" * 32, "*", "owner", None])
 def test_only_a_token_becomes_a_path(text):
-    tab = named(Server(), "Mine")
+    tab = named(Server(), "Mine", browser_folder(token := new_token()))
     with pytest.raises(ValueError, match="not a token"):
         browser_folder(text)
     with pytest.raises(ValueError, match="not a token"):
         tab.folder.read(text, "work")
-    assert Server().visit(tab.folder, text).work.name == "Mine"
+    assert Server().arrive(f"{token}.{text}.closed", text).work.name == "Mine"
 
 
 def test_only_what_changed_is_written(monkeypatch):
@@ -143,6 +153,94 @@ def test_a_fork_leaves_the_work_so_far_as_it_is():
     tab.work.name = "From a link"
     tab.save()
     assert (tab.folder.read(before, "work").name, restarted(tab).work.name) == ("Mine", "From a link")
+
+
+@dataclass
+class Page:
+    """An open page: what it shows, and its tab's name. `tab` is None while the server has not heard from it."""
+
+    shows: str
+    name: str
+    tab: Tab | None
+
+
+def refuse_links(*_):
+    raise OSError(errno.EPERM, "This disk has no links")
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_any_sequence_of_edits_tabs_reloads_and_restarts_keeps_every_pages_work(seed, monkeypatch):
+    """The model: a page's work changes only by its own edits, and a new page starts from the tab last used."""
+    if seed % 3 == 2:
+        monkeypatch.setattr(Path, "hardlink_to", refuse_links)
+    choose, token, by_owner = random.Random(seed).choice, new_token(), seed % 2 == 0
+    folder = owner_folder() if by_owner else browser_folder(token)
+    server, pages, kept, cookie, last_used = Server(), [], {}, token, ""
+
+    def use(page):
+        nonlocal cookie, last_used
+        page.tab = page.tab or server.arrive(cookie, page.name, by_owner=by_owner)
+        server.connected.add(page.tab.session)
+        assert server.tabs.keep_open(page.tab, page.tab.session) is page.tab
+        assert (page.tab.work.name, page.tab.name) == (page.shows, page.name)
+        cookie, last_used = f"{token}.{page.name}", page.shows
+
+    def cut_off(page):
+        server.connected.discard(page.tab and page.tab.session)
+
+    for step in range(50):
+        event = choose(["edit", "edit", "edit", "look", "open", "reload", "close", "crash", "sleep", "wait", "restart"])
+        page, event = (choose(pages), event) if pages else (None, "open")
+        if event in ("edit", "look"):
+            use(page)
+        if event == "edit":
+            page.tab.work.name = page.shows = last_used = f"Edit {step}"
+        if event in ("reload", "close"):
+            cookie, last_used = f"{token}.{page.name}.closed", page.shows
+        if event in ("reload", "close", "crash"):
+            pages.remove(page)
+        if event in ("reload", "close", "crash", "sleep"):
+            cut_off(page)
+        if event in ("reload", "open"):
+            tab = server.arrive(cookie, by_owner=by_owner)
+            # A blank tab leaves nothing to start from, so the latest work stands in.
+            pages.append(Page(last_used or tab.work.name, tab.name, tab))
+            use(pages[-1])
+            assert event == "open" or not page.shows or tab.name == page.name
+        server.after(GRACE_SECONDS + 1 if event == "wait" else 0)
+        if event == "restart":
+            server = Server()
+            for page in pages:
+                page.tab = None
+        kept |= {page.name: page.shows for page in pages if page.shows}
+        assert len({page.name for page in pages}) == len(pages)
+        assert {name: folder.read(name, "work").name for name in folder.tabs()} == kept
+
+
+def test_a_link_goes_on_a_copy_even_of_a_closed_tab():
+    tab = named(Server(), "Mine", browser_folder(token := new_token()))
+    linked = Server().arrive(f"{token}.{tab.name}.closed", by_link=True)
+    assert linked.work.name == "Mine"
+    linked.work.name = "From a link"
+    linked.save()
+    assert restarted(tab).work.name == "Mine"
+
+
+def test_a_visitors_page_keeps_its_work_when_its_browser_has_become_the_owners():
+    tab = named(Server(), "Mine", browser_folder(token := new_token()))
+    named(Server(), "Newer", owner_folder())
+    assert Server().arrive(token, tab.name, by_owner=True).work.name == "Mine"
+
+
+def test_unchanged_copies_are_listed_once_and_push_out_no_work():
+    server = Server()
+    old = named(server, "Old")
+    age(old.folder, 1)
+    new = named(server, "New", old.folder)
+    copies = [server.visit(old.folder) for _ in range(folders.MOST_TABS)]
+    assert old.folder.twins(new.name) == {copy.name for copy in copies}
+    folders.trim(())
+    assert (len(old.folder.tabs()), restarted(old).work.name) == (folders.MOST_TABS, "Old")
 
 
 def test_an_open_tab_keeps_its_files_however_many_others_save():
@@ -214,8 +312,9 @@ def test_an_unwritable_folder_is_reported_until_it_is_mended():
     assert tab.trouble and owner_token() == owner_token()
     folders.trim(())
     root().unlink()
-    tab.save(at_once=True)
-    assert (tab.trouble, restarted(tab).work.name) == ("", "Mine")
+    tab.work.name = "Mended"
+    tab.save()
+    assert (tab.trouble, restarted(tab).work.name) == ("", "Mended")
 
 
 def test_a_fresh_start_lasts_and_spares_other_tabs():
@@ -259,7 +358,7 @@ def test_the_owner_needs_the_key_or_the_cookie_and_this_computer():
 def test_work_kept_by_release_6fb4fb9_comes_back_to_its_cookie_and_to_the_owner(fixtures):
     shutil.copytree(fixtures / "kept-work-format-2", root())
     earlier, no_cookie = browser_folder(RELEASED_TOKEN), browser_folder(new_token())
-    tab = Server().visit(earlier)
+    tab = Server().visit(earlier, *earlier.tabs())
     assert tab.work.project() == read_project("p", (fixtures / "project-format-2-uploads.biocontrol").read_bytes())
     assert (tab.work.game.releases, tab.work.refusal) == ((("r116c079", 2027),), "")
     age(earlier, 800)
@@ -269,6 +368,23 @@ def test_work_kept_by_release_6fb4fb9_comes_back_to_its_cookie_and_to_the_owner(
     assert work_to_take_over(no_cookie) is work_to_take_over(earlier) is None
     age(owner_folder(), 1)
     assert work_to_take_over(stranger.folder) == (stranger.folder, stranger.name)
+
+
+def test_work_kept_in_format_3_comes_back_whole(fixtures):
+    shutil.copytree(fixtures / "kept-work-format-3", root())
+    (name,) = owner_folder().tabs()
+    saved = {part: owner_folder().read(name, part) for part in PARTS}
+    tab = Server().arrive("", by_owner=True)
+    work = tab.work
+    assert (parts_of(work), work.refusal) == (saved, "")
+    assert (work.name, list(work.plans)) == ("Three preserves", ["The plan of 2027", "The plan of 2028"])
+    assert (len(work.scenario.preserves.land), len(work.shelved), work.game.scenario.time.releases[1]) == (3, 1, 2031)
+    assert work.plan.releases and work.draft == (("42.42991N 76.44901W", 2030),)
+    assert [(kind, upload.name) for kind, upload in work.uploads] == [("surveys", "surveys.csv")]
+    tab.work.name = "Changed"
+    tab.save()
+    assert parts_of(restarted(tab).work) == parts_of(tab.work)
+    assert {part: owner_folder().read(name, part) for part in PARTS} == saved
 
 
 def test_a_job_outlasts_a_reload_but_not_a_closed_tab():

@@ -65,6 +65,12 @@ class WorkFolder:
         changed = {path.name[:32]: _time(path) for path in files if is_token(path.name[:32])}
         return dict(sorted(changed.items(), key=lambda pair: pair[1], reverse=True))
 
+    def twins(self, *first: str) -> set[str]:
+        """Return the tabs that are unchanged copies of another. Of each such set one is left out, `first` if it can be."""
+        tabs = dict.fromkeys([*first, *self.tabs()])
+        originals = {tuple(self.file_states(tab).items()): tab for tab in reversed(tabs)}
+        return tabs.keys() - originals.values()
+
     def file_states(self, tab: str) -> FileStates:
         """Return a value that changes whenever any program writes or deletes one of the tab's files."""
         states = {}
@@ -82,6 +88,10 @@ class WorkFolder:
 
     def write(self, tab: str, part: str, project: Project) -> None:
         write_private(self.file(tab, part), project_file(project))
+
+    def link(self, tab: str, part: str, copy: str) -> None:
+        """Give a file a second name, which takes no room. Writing replaces a file, so it changes only one of them."""
+        self.file(copy, part).hardlink_to(self.file(tab, part))
 
     def delete(self, tab: str) -> None:
         for part in PARTS:
@@ -116,12 +126,12 @@ def visitor_folders() -> list[WorkFolder]:
 
 
 def trim(open_tabs: Collection[str]) -> None:
-    """Keep visitors' work within its limits by deleting the oldest. An open tab's work always stays."""
+    """Keep visitors' work within its limits by deleting unchanged copies, then the oldest. An open tab's stays."""
     total = 0
     for folder in sorted(visitor_folders(), key=lambda one: _time(one.path), reverse=True):
         own = 0
         with suppress(OSError):
-            for count, tab in enumerate(folder.tabs(), 1):
+            for count, tab in enumerate(sorted(folder.tabs(), key=folder.twins(*open_tabs).__contains__), 1):
                 size = sum(size for _, size in folder.file_states(tab).values())
                 beyond_own_share = count > MOST_TABS or (count > 1 and own + size > MOST_BYTES_EACH)
                 if tab not in open_tabs and (beyond_own_share or total + size > MOST_BYTES):

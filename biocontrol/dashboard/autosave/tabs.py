@@ -1,6 +1,7 @@
 """The work of each open browser tab, and the thread that saves it when it changes.
 
-Tabs never share a workspace or a file. One that opens beside another starts from a copy.
+Tabs never share a workspace or a file's name. A page goes on with kept work only if no other page can be showing it.
+Otherwise it starts from a copy.
 """
 
 import atexit
@@ -8,8 +9,9 @@ import logging
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 
-from biocontrol.dashboard.autosave.folders import FileStates, WorkFolder, new_token, trim
+from biocontrol.dashboard.autosave.folders import PARTS, FileStates, WorkFolder, is_token, new_token, trim
 from biocontrol.dashboard.autosave.restoring import Parts, copy_of, parts_of, restore
 from biocontrol.dashboard.solving import collect_plan
 from biocontrol.dashboard.workspace import Workspace
@@ -18,12 +20,12 @@ from biocontrol.errors import InputError
 GRACE_SECONDS = 20
 """A tab may be away for this long, as in a slow reload, before its jobs are stopped."""
 _SAVE_SECONDS = 0.5
-_RETRY_SECONDS = 10
+_RETRY_SECONDS = 5
 _TRIM_SECONDS = 60
 
 
 class Tab:
-    """One browser tab's work, which is saved in `folder` under `name` from its first change on.
+    """One browser tab's work, which is saved in `folder` under `name` unless it is blank.
 
     `session` is the Streamlit session that shows it, and `trouble` says why it is not being saved, if it is not.
     """
@@ -36,6 +38,7 @@ class Tab:
         self._unchanged = parts_of(work)  # While the work equals this, there is nothing new to save.
         self._written: Parts = {}
         self._files: FileStates = {}
+        self._failed: Parts = {}
         self._retry_at = 0.0
         self._lock = threading.RLock()
 
@@ -45,36 +48,51 @@ class Tab:
         files = folder.file_states(name)
         work, restored = restore(folder, name)
         tab = cls(folder, session, work)
-        if folder.file_states(name).keys() == restored.keys():
-            tab.name, tab._written = name, restored
-            tab._files = {part: state for part, state in files.items() if part in restored}
+        tab.name, tab._written = name, restored
+        tab._files = {part: state for part, state in files.items() if part in restored}
+        if folder.file_states(name).keys() != restored.keys():
+            tab.fork()
         return tab
 
     @property
     def is_blank(self) -> bool:
         return parts_of(self.work) == parts_of(Workspace())
 
-    @property
-    def has_files(self) -> bool:
-        return bool(self._files)
+    def copy(self, session: str) -> "Tab":
+        """Return the same work for another session, under a new name and without its jobs."""
+        with self._lock:
+            tab = Tab(self.folder, session, copy_of(self.work))
+            tab.name, tab._written, tab._files = self.name, self._written, self._files
+        tab.fork()
+        return tab
 
     def fork(self) -> None:
-        """Leave the files as they are, and save any further changes under a new name."""
+        """Leave the files as they are, and keep the work so far and any further changes under a new name."""
         with self._lock:
-            self.name, self._written, self._files = new_token(), {}, {}
+            before, self.name = self.name, new_token()
+            for part in self._written:
+                with suppress(OSError):  # A disk that has no links gets new files.
+                    self.folder.link(before, part, self.name)
+            found = self.folder.file_states(self.name)
+            intact = dict(found.items() & self._files.items())
+            self._written = {part: project for part, project in self._written.items() if part in intact}
+            self._files = found
+            if self._written.keys() != found.keys() or (len(found) < len(PARTS) and not self.is_blank):
+                self._unchanged = {}
 
     def save(self, *, at_once: bool = False) -> None:
-        """Write whatever differs from the files. After a failure it waits a while, unless it is wanted `at_once`."""
+        """Write whatever differs from the files. What has failed is tried again after a while, or else `at_once`."""
         with self._lock:
-            if time.monotonic() < self._retry_at and not at_once:
+            parts = parts_of(self.work)
+            if time.monotonic() < self._retry_at and parts == self._failed and not at_once:
                 return
             try:
                 self._notice_other_writers()
-                if (parts := parts_of(self.work)) != self._unchanged:
+                if parts != self._unchanged:
                     self._write(parts)
-                self.trouble = ""
+                self.trouble, self._failed = "", {}
             except (OSError, InputError, MemoryError) as error:
-                self.trouble, self._retry_at = _cause(error), time.monotonic() + _RETRY_SECONDS
+                self.trouble, self._failed, self._retry_at = _cause(error), parts, time.monotonic() + _RETRY_SECONDS
 
     def replace_work(self, work: Workspace) -> None:
         """Stop the jobs and save other work in this tab's place, even if it is blank."""
@@ -121,22 +139,34 @@ class OpenTabs:
         atexit.register(self.close_all)
 
     def open(self, folder: WorkFolder, name: str, session: str) -> Tab:
-        """Return the named tab's work, or else the folder's latest. After a reload, its jobs are still running."""
+        """Go on with a tab whose page has closed, or is the one that asks. After a reload, its jobs are still running.
+
+        If another page has the tab after all, this one gets a copy.
+        """
         with self._lock:
-            in_memory = {tab.name: tab for tab in self._tabs if tab.folder == folder}
-            if name not in in_memory and name not in (on_disk := folder.tabs()):
-                name = next(iter(on_disk), "")
-            tab = in_memory.get(name)
+            tab = self._find(folder, name)
             if tab and not self._is_connected(tab.session):
                 tab.session, tab.last_seen = session, time.monotonic()
-        if not tab:
-            tab = Tab.from_disk(folder, name, session) if name else Tab(folder, session, Workspace())
+        return self.keep_open(tab or Tab.from_disk(folder, name, session), session)
+
+    def open_copy(self, folder: WorkFolder, name: str, session: str) -> Tab:
+        """Return a copy of the named tab's work, or else of the folder's latest."""
+        if not self.has(folder, name):
+            name = next(iter(folder.tabs()), new_token())
+        if shown := self._find(folder, name):
+            return self.keep_open(shown.copy(session), session)
+        tab = Tab.from_disk(folder, name, session)
+        if tab.name == name:
+            tab.fork()
         return self.keep_open(tab, session)
+
+    def has(self, folder: WorkFolder, name: str) -> bool:
+        return is_token(name) and bool(self._find(folder, name) or folder.file_states(name))
 
     def keep_open(self, tab: Tab, session: str) -> Tab:
         """Return the tab that the session goes on with, which is a copy if another session has this one."""
         if tab.session != session:
-            tab = Tab(tab.folder, session, copy_of(tab.work))
+            tab = tab.copy(session)
         with self._lock:
             if any(other.name == tab.name and other is not tab for other in self._tabs):
                 tab.fork()
@@ -175,6 +205,9 @@ class OpenTabs:
 
     def trim(self) -> None:
         trim({tab.name for tab in list(self._tabs)})
+
+    def _find(self, folder: WorkFolder, name: str) -> Tab | None:
+        return next((tab for tab in list(self._tabs) if (tab.folder, tab.name) == (folder, name)), None)
 
     def _keep_saving(self) -> None:
         next_trim = 0.0

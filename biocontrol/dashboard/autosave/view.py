@@ -36,7 +36,8 @@ def kept_work() -> None:
     if not (visit := session.current_visit()):
         return
     folder = visit.tab.folder
-    others = [(name, changed) for name, changed in folder.tabs().items() if name != visit.tab.name]
+    kept, unlisted = folder.tabs(), {visit.tab.name, *folder.twins(visit.tab.name)}
+    others = [(name, changed) for name, changed in kept.items() if name not in unlisted]
     if others:
         st.subheader("Work from other tabs")
         st.caption("Each tab has its own. If you switch, this tab's is listed here in its place.")
@@ -54,7 +55,7 @@ def kept_work() -> None:
         for path, (part, changed) in aside.items():
             label = f"The {part} of {_when(changed)}"
             download(label, path.read_bytes, path.name, "The file as it was found.", key=path.name)
-    _fresh_start(visit, has_other_work=bool(others or folder.files_set_aside()))
+    _fresh_start(visit, has_other_work=bool(kept.keys() - {visit.tab.name} or folder.files_set_aside()))
 
 
 def _switches(visit: Visit, tabs: list[tuple[str, float]]) -> None:
