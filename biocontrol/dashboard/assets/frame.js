@@ -1,5 +1,6 @@
-// Two things that Streamlit leaves undone: closing a phone's menu, and keeping one theme for all pages.
+// What Streamlit leaves undone: closing a phone's menu, one theme for all pages, and saying why a download failed.
 const LEAVES_THE_MENU = "[data-testid=stSidebar] a[href], .st-key-solve button";
+const DOWNLOAD_ERROR = "[data-testid=stDownloadButtonError]";
 
 /** Where the pages are listed in the sidebar, the sidebar covers the page. */
 function closeMenu({ target }) {
@@ -23,10 +24,22 @@ function shareTheme(pages) {
   addEventListener("pagehide", copy);
 }
 
+/** The server knows why a file could not be made, and says so in the page's next run. */
+function watchDownload({ target }) {
+  const download = target.closest("[data-testid=stDownloadButton]");
+  if (!download) return;
+  const watcher = new MutationObserver((changes) => {
+    if (!changes.some(({ addedNodes }) => [...addedNodes].some((node) => node.matches?.(DOWNLOAD_ERROR)))) return;
+    watcher.disconnect();
+    window.biocontrolTab.askForRun();
+  });
+  watcher.observe(download, { childList: true });
+}
+
 export default function ({ data }) {
   if (window.biocontrolFramed) return;
   window.biocontrolFramed = true;
-  addEventListener("click", closeMenu, true);
+  for (const listener of [closeMenu, watchDownload]) addEventListener("click", listener, true);
   try {
     shareTheme(data);
   } catch {

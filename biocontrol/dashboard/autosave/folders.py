@@ -66,7 +66,7 @@ class WorkFolder:
         return dict(sorted(changed.items(), key=lambda pair: pair[1], reverse=True))
 
     def twins(self, *first: str) -> set[str]:
-        """Return the tabs that are unchanged copies of another. Of each such set one is left out, `first` if it can be."""
+        """Return the tabs whose files equal another's, but for one of each such set: by preference, one of `first`."""
         tabs = dict.fromkeys([*first, *self.tabs()])
         originals = {tuple(self.file_states(tab).items()): tab for tab in reversed(tabs)}
         return tabs.keys() - originals.values()

@@ -70,7 +70,7 @@ def connect(*, by_link: bool) -> None:
     st.components.v2.component("biocontrol_tab", js=_SCRIPT)(
         key="tab-script",
         data={"cookie": COOKIE, "token": visit.token, "tab": visit.tab.name, "others": cookies, "run": new_token()},
-        on_back_change=lambda: None,
+        on_again_change=lambda: None,
         on_blocked_change=lambda: setattr(visit, "refuses_cookies", True),
     )
 

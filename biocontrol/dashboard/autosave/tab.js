@@ -56,7 +56,7 @@ export default function ({ data, setTriggerValue }) {
       addEventListener(event, setCookies, true);
   }
   const follow = before?.follow ?? watchConnection(document.querySelector("[data-testid=stApp]"));
-  window.biocontrolTab = { ...data, follow, askForRun: () => setTriggerValue("back", true) };
+  window.biocontrolTab = { ...data, follow, askForRun: () => setTriggerValue("again", true) };
   follow();
   if ((before?.tab !== data.tab || before.token !== data.token) && !setCookies()) setTriggerValue("blocked", true);
 }

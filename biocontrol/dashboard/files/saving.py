@@ -6,9 +6,10 @@ from biocontrol.dashboard.autosave.view import how_it_is_kept, kept_work
 from biocontrol.dashboard.frame import address_of
 from biocontrol.dashboard.widgets.download import download
 from biocontrol.dashboard.widgets.text import plain
-from biocontrol.dashboard.workspace import Workspace, action, explaining, workspace
+from biocontrol.dashboard.workspace import action, explaining, workspace
 from biocontrol.errors import InputError
 from biocontrol.files.reading import Upload
+from biocontrol.files.reading.upload import MAX_UPLOAD_BYTES, MEGABYTE
 from biocontrol.files.saved import link
 from biocontrol.files.saved.project import SUFFIX, Project, project_file, read_project
 from biocontrol.files.saved.scenario_file import read_scenario, scenario_toml
@@ -26,14 +27,14 @@ def saving() -> None:
         with st.container(horizontal=True):
             download(
                 "Save project",
-                lambda: _project_file(project, work),
+                lambda: project_file(project),
                 f"project.{SUFFIX}",
                 "Settings, preserves, uploads and plans in one file, which reopens to the same numbers.",
                 type="primary",
             )
             download(
                 "Save settings only",
-                lambda: scenario_toml(project.scenario),
+                lambda: settings_file(project.scenario),
                 "scenario.toml",
                 "A text file that also runs on the command line: `biocontrol solve scenario.toml`",
             )
@@ -45,16 +46,15 @@ def saving() -> None:
         kept_work()
 
 
-def _project_file(project: Project, work: Workspace) -> bytes:
-    """Return the project file to download.
-
-    Streamlit only says that a download failed, so the reason is stored for the page's next run.
-    """
-    try:
-        return project_file(project)
-    except InputError as error:
-        work.refusal = str(error)
-        raise
+def settings_file(scenario: Scenario) -> bytes:
+    """Return the settings as a file, unless it would be too large to open."""
+    content = scenario_toml(scenario).encode()
+    if len(content) > MAX_UPLOAD_BYTES:
+        raise InputError(
+            f"With your land, the settings are larger than the {MAX_UPLOAD_BYTES // MEGABYTE} MB that can be opened "
+            "again. Use Save project."
+        )
+    return content
 
 
 def shared_link(page: str, parameter: str, scenario: Scenario) -> None:

@@ -6,6 +6,9 @@ from typing import Any
 
 import streamlit as st
 
+from biocontrol.dashboard.workspace import workspace
+from biocontrol.errors import InputError
+
 # Python's `mimetypes` asks the Windows registry, where Excel claims ".csv" and GIS formats are unknown.
 MIME_TYPES = {
     ".csv": "text/csv",
@@ -27,7 +30,19 @@ MIME_TYPES = {
 
 
 def download(label: str, make: Callable[[], bytes | str], name: str, purpose: str, **more: Any) -> None:
-    """Show a button that makes the file `name` only when pressed, and reruns nothing. `more` goes to Streamlit."""
+    """Show a button that makes the file `name` only when pressed, and reruns nothing. `more` goes to Streamlit.
+
+    Streamlit only says that a download failed. So the reason is kept for the next run, which `frame.js` asks for.
+    """
+    work = workspace()
+
+    def content() -> bytes | str:
+        try:
+            return make()
+        except InputError as error:
+            work.refusal = str(error)
+            raise
+
     mime = MIME_TYPES.get(PurePath(name).suffix.lower(), "application/octet-stream")
     settings: dict[str, Any] = {"help": purpose, "on_click": "ignore", "icon": ":material/download:"}
-    st.download_button(label, make, name, mime, **settings | more)
+    st.download_button(label, content, name, mime, **settings | more)

@@ -6,6 +6,8 @@ from typing import Any
 import pandas as pd
 
 _FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
+_READ_AS_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
+"""Excel reads _x0041_ as the letter A, unless its first underscore is itself written in that way."""
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
@@ -33,7 +35,7 @@ def write_cell(sheet: Any, row: int, column: int, value: Any) -> Any:
     """Write a value to an openpyxl sheet and return its cell. Text stays text, even after someone edits the cell."""
     if not isinstance(value, str):
         return sheet.cell(row, column, None if pd.isna(value) else value)
-    text = printable(value)
+    text = _READ_AS_AN_ESCAPE.sub("_x005F_", printable(value))
     cell = sheet.cell(row, column, text or None)
     if text:
         cell.data_type, cell.quotePrefix = "s", not text[0].isalnum()
