@@ -29,7 +29,7 @@ class SearchEffort:
     guiding_cuts: the cuts of the coverage LP that are made before the search.
     pool: how many items the search chooses among. Large plans get more.
     rounds: the rounds of annealing, which also scale the number of greedy refills.
-    proving_cuts: the cuts that are made when the plan's quality is proved.
+    proving_cuts: the cuts that are made when the plan's quality is proved. Slow ones count as several.
     """
 
     guiding_cuts: int

@@ -1,6 +1,6 @@
 """Upper bounds: numbers that no feasible plan can exceed."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -15,6 +15,16 @@ _KNAPSACK_WORK = 300_000
 _FIRST_STEPS, _CUTS_PER_STEP, _MOST_STEPS = 3.5, 1.6, 80
 """The average moves one part in so many towards each solution. Small moves also make the next cut cheap."""
 _COUNTS = np.arange(1, 41)
+_SLOW_GAIN = 10
+"""A gain that must be worked out afresh costs about this many times more than one from a stored footprint."""
+
+
+@runtime_checkable
+class PartlyStored(Protocol):
+    """An objective that rates items quickly only as far as its memory lasts."""
+
+    def slow_share(self, items: np.ndarray) -> float:
+        """Return the share of these items whose gains must be worked out afresh each time."""
 
 
 def online_bound(problem: Problem, plan: Items, progress: Progress = silent) -> float:
@@ -56,6 +66,8 @@ class CoverageBound:
         self.bound, self._reached = np.inf if len(self.items) else 0.0, selection.value
         self.average = begun.average.copy() if begun else np.isin(self.items, plan).astype(float)
         self._rows: list[tuple[float, np.ndarray]] = []
+        self._owed = 0.0
+        self.shortened = False
         if len(self.items):
             self._master = Master(self._shares, self._singles.max())
             self._master.add_cut(0.0, self._singles)
@@ -88,11 +100,22 @@ class CoverageBound:
         return self.bound
 
     def prove(self, cuts: int, progress: Progress = silent) -> float:
-        """`tighten`, with further limits that lower the bound but are of no use in guiding a search."""
+        """`tighten`, with further limits that lower the bound but are of no use in guiding a search.
+
+        A cut with slow gains counts as several, so that the work grows only as the number of items does. `shortened`
+        then says that cuts were left out.
+        """
+        objective = self._problem.objective
         for turn in range(cuts):
-            if not self.settled:
-                self._count_whole()
-                self.tighten(1, share(progress, turn, cuts))
+            if self.settled:
+                break
+            if self._owed >= 1:
+                self._owed, self.shortened = self._owed - 1, True
+                continue
+            self._count_whole()
+            self.tighten(1, share(progress, turn, cuts))
+            if isinstance(objective, PartlyStored):
+                self._owed += _SLOW_GAIN * objective.slow_share(self.items)
         return self.bound
 
     def _add(self, *rows: tuple[float, np.ndarray]) -> None:

@@ -5,9 +5,13 @@ import pytest
 from hypothesis import given, settings
 from scipy.optimize import linprog
 
+from biocontrol import certify, solve
+from biocontrol.cascade import footprints
+from biocontrol.cascade.protection import Protection
 from biocontrol.solvers.bounds import CoverageBound, online_bound
 from biocontrol.solvers.greedy import greedy
 from biocontrol.solvers.master import Master
+from tests.examples import on_preserves, stand
 from tests.solvers.instances import awkward_problems, cascade_problem, optimum
 
 
@@ -32,6 +36,21 @@ def test_bounds_hold_on_cascades_and_the_coverage_bound_is_tight():
         assert online_bound(problem, plan) * (1 + 1e-6) >= history[-1] >= exact
         ratios.append(exact / history[-1])
     assert np.mean(ratios) > 0.95
+
+
+def test_land_whose_footprints_do_not_fit_gets_a_short_proof_that_says_so(monkeypatch):
+    cuts, saturated = [], Protection.saturated
+    monkeypatch.setattr(Protection, "saturated", lambda *given: (cuts.append(1), saturated(*given))[1])
+    plan = solve(on_preserves(stand("A", 150), budget=7500))
+    cuts.clear()
+    full, full_cuts = certify(plan), len(cuts)
+    monkeypatch.setattr(footprints, "FOOTPRINT_BYTES_PER_BLOCK", 2**20)
+    cuts.clear()
+    short = certify(plan)
+    assert 0 < len(cuts) <= full_cuts / 4
+    assert plan.value <= full.upper_bound < short.upper_bound
+    (said,) = set(short.warnings) - set(full.warnings)
+    assert "proof" in said and certify(short).warnings == short.warnings
 
 
 def programme(seed):
