@@ -45,7 +45,9 @@ function watchConnection(app) {
       if (run !== lastRun || app.querySelector("[data-testid=stException]")) hold(null);
     }
   };
-  new MutationObserver(follow).observe(app, { attributeFilter: ["data-test-connection-state", "data-test-script-state"] });
+  new MutationObserver(follow).observe(app, {
+    attributeFilter: ["data-test-connection-state", "data-test-script-state"],
+  });
   return follow;
 }
 
