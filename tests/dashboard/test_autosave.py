@@ -28,6 +28,7 @@ from biocontrol.files.reading import Upload
 from biocontrol.files.reading.upload import zipped
 from biocontrol.files.saved.project import read_project
 from biocontrol.planning.study import Study
+from biocontrol.stewardship.sheet import Sheet
 
 FORECAST = Scenario.preset("forecast")
 RELEASES = (Release(Study(FORECAST).ids[0], 2027),)
@@ -90,6 +91,7 @@ def test_everything_comes_back_after_a_restart_and_only_to_its_browser():
     work.adopt(load_scenario("preserves"))
     work.plan, work.plans, work.uploads = PLAN, {"First": PLAN}, UPLOADS
     work.game, work.challenge_link = Game(FORECAST, RELEASES), "abc"
+    work.sheets = {2027: Sheet(spent=100)}
     server.after(0)
     back = restarted(tab).work
     assert (back.project(), back.game, back.challenge_link) == (work.project(), work.game, "abc")
@@ -215,6 +217,15 @@ def test_any_sequence_of_edits_tabs_reloads_and_restarts_keeps_every_pages_work(
         kept |= {page.name: page.shows for page in pages if page.shows}
         assert len({page.name for page in pages}) == len(pages)
         assert {name: folder.read(name, "work").name for name in folder.tabs()} == kept
+
+
+def test_a_copy_keeps_changes_that_its_original_had_not_yet_saved():
+    server = Server()
+    first = named(server, "Saved")
+    first.work.name = "Not yet saved"
+    second = server.visit(first.folder)
+    second.save()
+    assert restarted(second).work.name == "Not yet saved"
 
 
 def test_a_link_goes_on_a_copy_even_of_a_closed_tab():

@@ -1,7 +1,7 @@
 """The work of each open browser tab, and the thread that saves it when it changes.
 
-Tabs never share a workspace or a file's name. A page goes on with kept work only if no other page can be showing it.
-Otherwise it starts from a copy.
+Tabs never share a workspace or a name. A page goes on with kept work only if no other page can be showing it, and
+otherwise starts from a copy.
 """
 
 import atexit
@@ -11,7 +11,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from biocontrol.dashboard.autosave.folders import PARTS, FileStates, WorkFolder, is_token, new_token, trim
+from biocontrol.dashboard.autosave.folders import FileStates, WorkFolder, is_token, new_token, trim
 from biocontrol.dashboard.autosave.restoring import Parts, copy_of, parts_of, restore
 from biocontrol.dashboard.solving import collect_plan
 from biocontrol.dashboard.workspace import Workspace
@@ -77,7 +77,7 @@ class Tab:
             intact = dict(found.items() & self._files.items())
             self._written = {part: project for part, project in self._written.items() if part in intact}
             self._files = found
-            if self._written.keys() != found.keys() or (len(found) < len(PARTS) and not self.is_blank):
+            if found or not self.is_blank:
                 self._unchanged = {}
 
     def save(self, *, at_once: bool = False) -> None:
