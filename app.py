@@ -8,7 +8,7 @@ if "streamlit" in sys.modules:
     with IMPORTING:
         from biocontrol.dashboard import frame
 
-    frame.navigation().run()
+    frame.run_page()
 elif __name__ == "__main__":
     from biocontrol.bootstrap import run_in_environment
 

@@ -133,6 +133,10 @@ class Protection:
         """Prepare for many questions about these items, the most important first."""
         self.footprints.load(items)
 
+    def slow_share(self, items: np.ndarray) -> float:
+        """Return the share of these items that need a forward sweep each time their gains are asked for."""
+        return 0.0 if live_edges(self.futures) else 1 - float(self.footprints.holds(items).mean())
+
     def overlaps(self, items: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the items whose footprints fit in memory, and the matrix of what each two of them both protect."""
         self.focus(items)

@@ -24,6 +24,10 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
 _CUTS_PER_REPORT = 8
+_SHORT_PROOF = (
+    "On this much land the proof of the plan's quality is kept short, so the plan is probably closer to the best "
+    "possible than is proved."
+)
 _values: Memo[float] = Memo(64)
 
 
@@ -193,6 +197,8 @@ def tightening(plan: Plan, progress: Progress = silent) -> Iterator[Plan]:
             _CUTS_PER_REPORT, part(progress, report / reports, (report + 1) / reports)
         )
         plan = replace(plan, upper_bound=min(bound, plan.upper_bound or bound), _search=None)
+        if certificate.shortened and _SHORT_PROOF not in plan.warnings:
+            plan = replace(plan, warnings=(*plan.warnings, _SHORT_PROOF))
         yield plan
         if certificate.settled:
             return

@@ -4,15 +4,13 @@ Points and outlines go in separate layers, since some programs draw only one kin
 """
 
 import re
-import tempfile
-from collections.abc import Mapping
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from biocontrol.files.exports.contents import contents_of
 from biocontrol.files.exports.safe_text import printable
+from biocontrol.files.exports.whole_files import layer_bytes
 from biocontrol.outcomes.preserves.work import WHICH_TREES, title, what
 from biocontrol.outcomes.sites import explained_sites
 from biocontrol.planning.plans import Plan
@@ -89,27 +87,17 @@ def _layers(plan: Plan) -> dict[str, "GeoDataFrame"]:
     return layers
 
 
-def _written(layers: Mapping[str, "GeoDataFrame"], suffix: str, driver: str, **options: Any) -> bytes:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / f"plan.{suffix}"
-        for name, layer in layers.items():
-            layer.to_file(path, driver=driver, layer=name, mode="a" if path.exists() else "w", index=False, **options)
-        return path.read_bytes()
-
-
 def _description(plan: Plan, name: str, *, site: bool = True) -> str:
     words = territory_of(plan.scenario).words
     return _inert(" ".join([f"{name}.", *words.cautions, words.site if site else ""]).strip())
 
 
 def plan_geopackage(plan: Plan, name: str) -> bytes:
-    return _written(_layers(plan), "gpkg", "GPKG", layer_metadata={"DESCRIPTION": _description(plan, name)})
+    return layer_bytes(_layers(plan), "GPKG", layer_metadata={"DESCRIPTION": _description(plan, name)})
 
 
 def plan_geojson(plan: Plan, name: str) -> bytes:
-    return _written(
-        {"plan": _points(plan)}, "geojson", "GeoJSON", layer_options={"DESCRIPTION": _description(plan, name)}
-    )
+    return layer_bytes({"plan": _points(plan)}, "GeoJSON", layer_options={"DESCRIPTION": _description(plan, name)})
 
 
 def plan_kml(plan: Plan, name: str) -> bytes:
@@ -122,7 +110,7 @@ def plan_kml(plan: Plan, name: str) -> bytes:
     if "areas" in layers:
         layers["areas"]["OGR_STYLE"] = "PEN(c:#B04FC8FF,w:2px);BRUSH(fc:#B04FC860)"
     options = {"NAME": _inert(name), "DESCRIPTION": _description(plan, name)}
-    return _STYLE_AS_ATTRIBUTE.sub(b"", _written(layers, "kml", "LIBKML", dataset_options=options))
+    return _STYLE_AS_ATTRIBUTE.sub(b"", layer_bytes(layers, "LIBKML", dataset_options=options))
 
 
 def plan_gpx(plan: Plan, name: str) -> bytes:
@@ -138,4 +126,4 @@ def plan_gpx(plan: Plan, name: str) -> bytes:
         waypoints = pd.concat([waypoints.assign(task="Release", what=releases), others], ignore_index=True)
         waypoints["desc"] = waypoints.pop("what") + " " + waypoints["desc"].fillna(_description(plan, name, site=False))
     options = {"GPX_USE_EXTENSIONS": "YES", "CREATOR": "Biocontrol"}
-    return _written({"waypoints": waypoints}, "gpx", "GPX", geometry_type="Point", dataset_options=options)
+    return layer_bytes({"waypoints": waypoints}, "GPX", geometry_type="Point", dataset_options=options)

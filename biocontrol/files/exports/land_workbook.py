@@ -1,6 +1,5 @@
 """The workbook of a project's land and records, to fill in or to edit. `inputs.land_workbook` reads it back."""
 
-import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,6 +8,7 @@ from typing import Any
 import shapely
 
 from biocontrol.files.exports.safe_text import write_cell
+from biocontrol.files.exports.whole_files import workbook_bytes
 from biocontrol.files.reading.reshaping import EXAMPLE
 from biocontrol.scenarios.facts import FACTS, Fact
 from biocontrol.scenarios.preserves import Place, Preserves, Stand
@@ -100,9 +100,7 @@ def land_workbook(given: Preserves | None = None) -> bytes:
     book.remove(book.worksheets[0])
     for kind, (title, fields) in SHEETS.items():
         _write_sheet(book.create_sheet(title), fields, list(_rows(given, kind)) if given else [])
-    buffer = io.BytesIO()
-    book.save(buffer)
-    return buffer.getvalue()
+    return workbook_bytes(book)
 
 
 def _rows(given: Preserves, kind: str) -> Iterator[dict[str, Any]]:

@@ -1,11 +1,10 @@
 """A plan as tables for spreadsheets. Users' text stays text in each."""
 
-import io
-
 import pandas as pd
 
 from biocontrol.files.exports.contents import contents_of
 from biocontrol.files.exports.safe_text import csv_text, write_cell
+from biocontrol.files.exports.whole_files import workbook_bytes
 from biocontrol.outcomes.assumptions import PAPER, in_words
 from biocontrol.planning.plans import Plan
 from biocontrol.planning.sites import site_table
@@ -56,6 +55,4 @@ def plan_workbook(plan: Plan, name: str) -> bytes:
                 width = sheet.column_dimensions[cell.column_letter]
                 width.width = min(max(width.width, len(str(value)) + 2), _WIDEST_COLUMN)
         sheet.freeze_panes = "A2"
-    buffer = io.BytesIO()
-    book.save(buffer)
-    return buffer.getvalue()
+    return workbook_bytes(book)
