@@ -77,7 +77,7 @@ def test_a_suggestion_is_accepted_in_one_click_and_can_still_be_overruled(user):
     user.set("That is right")
     assert not user.says("Took", "markdown")
     assert user.markers == {HERE: "found", THERE: "not_found"}
-    assert user.says("Finds: 1. Not found: 1.", "success")
+    assert user.says("1 find, in 1 patch. 1 survey with none", "success")
     assert user.says('"Is HWA present?"', "markdown")
     assert not user.form_is_open
     user.set("Result", "")
@@ -133,7 +133,7 @@ def test_any_of_many_values_can_be_given_a_meaning(user):
     user.upload("lat,lon,year,result\n" + "".join(f"42.444,-76.502,{2010 + n},{n + 1}\n" for n in range(9)))
     user.set("3 other values", "9")
     user.set("“9” (1)", "leave out")
-    assert user.says("Read 8 of 9 rows", "warning")
+    assert user.says("Used 8 of 9 rows", "caption")
     assert user.control("“9” (1)").value == "leave out"
 
 
@@ -203,6 +203,46 @@ def test_the_workbook_is_used_in_one_go(user):
     user.run()
     given = example().preserves
     user.upload(land_workbook(given), "land.xlsx")
-    assert user.says("Read the whole workbook. Preserves: 8;", "success")
+    assert user.says("8 preserves of", "success")
     user.set("Use this file")
     assert user.work.scenario.preserves.surveys == given.surveys
+
+
+def on_mill_brook(user, kind):
+    land = [{"name": "Mill Brook", "shape": "POINT (-76.502 42.444)", "acres": 120}]
+    user.work.adopt(Scenario.preset("preserves").replace(preserves={"land": land}))
+    user.run()
+    user.set("What does the file hold?", kind)
+
+
+def test_the_result_comes_first_then_the_worst_question_and_a_guess_drops_no_row_unasked(user):
+    on_mill_brook(user, "past_treatments")
+    user.upload(
+        "preserve,year,Target,crew\nMill Brook,2024,HWA,Al\nMill Brook,2025,knotweed,Al\nMill Brook,2062,HWA,Al"
+    )
+    result, question, query = (one.value.replace("\\", "") for one in user.app.warning)
+    assert result.startswith("2 treatments, in Mill Brook. Mill Brook will be closed to beetles until 2069")
+    assert question.startswith('Is "Target" the right column') and "Mill Brook (a treatment of 2062)" in query
+    assert user.control("Use this file").disabled
+    assert user.app.expander[-1].label == "1 column not used"
+    user.set("That is right")
+    user.set("Use this file")
+    assert [one.year for one in user.work.scenario.preserves.past_treatments] == [2024, 2062]
+
+
+def test_the_parts_of_a_shapefile_are_one_file(user):
+    on_mill_brook(user, "preserves")
+    parts = s.gdal_files("lots.shp", LOTS[:1], {"name": ["Gorge"]}) | {"lots.shp.xml": b"<metadata/>"}
+    user.app.file_uploader[0].set_value([(name, content, "x/y") for name, content in parts.items()])
+    user.run()
+    user.set("Use this file")
+    assert [one.name for one in user.work.scenario.preserves.land] == ["Mill Brook", "Gorge"]
+
+
+def test_a_list_of_trees_that_comes_as_stands_is_a_count(user):
+    on_mill_brook(user, "stands")
+    user.upload("tag,sp,dbh,lat,lon\n1,TSCA,18,42.444,-76.502\n2,quru,9,42.444,-76.502\n3,tsca,7,42.4441,-76.502")
+    user.set("That is right")
+    user.set("Use this file")
+    given = user.work.scenario.preserves
+    assert ([(one.year, one.trees) for one in given.counts], given.stands) == ([(2026, 2)], ())

@@ -54,7 +54,7 @@ def test_a_scenario_file_places_and_leaves_out_rows_and_a_project_keeps_that(nam
     doubts = []
     entry = 'surveys = { path = "x", near = "Ithaca, NY", leave_out = { by = ["them"] } }'
     assert named(entry, content, warn=doubts.append).pest.surveys == {ITHACA: 2021}
-    assert "UTM zone 18N (EPSG:26918) was taken" in doubts[0]
+    assert "UTM zone 18N (EPSG:26918) was taken" in " ".join(doubts)
     uploads = (("surveys", used(content, Choices(crs=26918, leave_out={"by": "them"}))),)
     assert read_project("p", project_file(Project(FINGER_LAKES, uploads=uploads))).uploads == uploads
     assert pending_of(content, uploads[0][1]).outcome().value == {ITHACA: 2021}
@@ -65,10 +65,13 @@ def test_a_scenario_file_chooses_sheet_columns_and_meanings(named):
     told, doubts = [], []
     scenario = named(entry, book(Old=2010, New=2024), report=told.append, warn=doubts.append)
     assert scenario.pest.surveys == {LAKE_GEORGE: 2024}
-    assert [doubt[:41] for doubt in doubts] == ['x: Not understood in column "Code": "Q" (']
+    assert [doubt[:41] for doubt in doubts] == [
+        'x: Not understood in column "Code": "Q" (',
+        "x: Left out 1 of 2 rows: result missing o",
+    ]
     assert "Used 1 of 2" in told[0]
     named(entry, book(Old=2010, New=2024), report=told.append)
-    assert told[-1] == doubts[0]
+    assert told[-2:] == doubts
 
 
 @pytest.mark.parametrize("choice", ['column = "b"', 'columns.value = "b"', 'columns.priority = "b"'])

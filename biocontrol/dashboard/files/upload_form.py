@@ -21,7 +21,22 @@ from biocontrol.words import counted
 Item = TypeVar("Item")
 
 _VALUES_SHOWN = 6
-_SELDOM_NEEDED = {*PLACE_ROLES, "uncertainty", "status", "absence_id", "task", "done", "agent", "rank", "stand"}
+_UNUSED_SHOWN = 300
+_SELDOM_NEEDED = {
+    *PLACE_ROLES,
+    "uncertainty",
+    "status",
+    "absence_id",
+    "task",
+    "done",
+    "agent",
+    "rank",
+    "stand",
+    "product",
+    "tag",
+    "diameter",
+    "beetles",
+}
 _OPTIONAL_FOR_LAND = {"preserve", "has_hemlock", *FACTS} - {"hemlock_acres"}
 _WITHOUT = {
     "result": " With none, every row is a find, unless the file's status column says otherwise.",
@@ -32,12 +47,12 @@ _WITHOUT = {
 
 
 def own_doubts(found: Reading[Any]) -> list[str]:
-    """Return the doubts other than the suggestions and the unused columns, which `suggestions` shows."""
-    return [doubt for doubt in found.doubts if doubt not in found.layout.statements]
+    """Return the doubts other than the suggestions and the unused columns, the worst first."""
+    return [doubt for doubt in dict.fromkeys([*found.questions, *found.doubts]) if doubt not in found.layout.statements]
 
 
 def suggestions(pending: PendingFile, *, key: str) -> None:
-    """Show what was made of each column that was used on a guess, and name those that were not used."""
+    """Show what was made of each column that was used on a guess."""
     layout = pending.outcome().layout
     if layout.suggestions:
         with st.container(border=True):
@@ -51,8 +66,12 @@ def suggestions(pending: PendingFile, *, key: str) -> None:
                     help="Accept these guesses, for this file and for later ones with the same columns.",
                 )
                 st.caption("If not, use *Change how it is read*, below.")
+
+
+def unused_columns(layout: Layout) -> None:
     if layout.unused:
-        st.markdown(plain(layout.statements[-1]))
+        with st.expander(f"{counted(len(layout.unused), 'column')} not used"):
+            st.markdown(plain(listed(layout.unused, _UNUSED_SHOWN)))
 
 
 def reading_form(pending: PendingFile, *, key: str) -> None:
@@ -65,7 +84,11 @@ def reading_form(pending: PendingFile, *, key: str) -> None:
     if isinstance(found, Refusal) or own_doubts(found) or not found.value:
         st.session_state["form in doubt"] = key
     in_doubt = st.session_state.get("form in doubt") == key
-    if isinstance(found, Reading) and any(one.role == "type" and one.header for one in layout.roles):
+    if (
+        isinstance(found, Reading)
+        and _is_land(layout)
+        and any(one.role == "type" and one.header for one in layout.roles)
+    ):
         _hemlock_types(pending, found, key)
     if not in_doubt:
         st.markdown("  \n".join(_taken(layout)))
@@ -75,7 +98,11 @@ def reading_form(pending: PendingFile, *, key: str) -> None:
         usual = _usual_roles(layout) if layout.headers else []
         _columns(pending, layout, usual, key)
         _direction(pending, layout, key)
-        valued = [assignment for assignment in layout.roles if assignment.values and assignment.role != "type"]
+        valued = [
+            assignment
+            for assignment in layout.roles
+            if assignment.values and not (assignment.role == "type" and _is_land(layout))
+        ]
         pressing = [assignment for assignment in valued if _needs_meanings(pending, assignment)]
         for assignment in pressing:
             _meanings(pending, assignment, f"{key} {assignment.role}")
@@ -131,9 +158,9 @@ def system_form(pending: PendingFile, *, key: str) -> None:
             lambda code: pending.choose(crs=code),
             key=f"{key} system",
             format_func=lambda code: labels.get(code, code),
-            placeholder="Or type its EPSG code",
+            placeholder="Or type its EPSG or Esri code",
             accept_new_options=True,
-            help="Those that put the land near the town, the likeliest first. Check the map, or type an EPSG code.",
+            help="Those that put the land near the town, the likeliest first. Check the map, or type a code.",
         )
 
 
@@ -258,6 +285,8 @@ def _usual_roles(layout: Layout) -> list[Assignment]:
     seldom = _SELDOM_NEEDED - (set() if placed else {"lon", "lat"}) | (
         _OPTIONAL_FOR_LAND if _is_land(layout) else set()
     )
+    if any(one.role == "product" for one in layout.roles):
+        seldom |= {"species"}
     if any(one.header for one in layout.roles if one.role == "lat") or layout.has_shapes:
         seldom |= {"preserve"}
     return [one for one in layout.roles if one.header or (one.chosen and one.role != "rank") or one.role not in seldom]

@@ -1,7 +1,8 @@
 """Users' files: what was read and skipped is shown before anything is used."""
 
 import re
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,21 +10,23 @@ import pandas as pd
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from biocontrol.dashboard.files.upload_form import own_doubts, reading_form, suggestions, system_form
+from biocontrol.dashboard.files.upload_form import own_doubts, reading_form, suggestions, system_form, unused_columns
 from biocontrol.dashboard.files.upload_map import upload_map
 from biocontrol.dashboard.widgets.download import download
 from biocontrol.dashboard.widgets.text import plain
 from biocontrol.dashboard.workspace import action, complain, explaining, workspace
+from biocontrol.errors import InputError
 from biocontrol.files import reading
 from biocontrol.files.exports.safe_text import csv_text
+from biocontrol.files.inputs.effects import effect, effect_on_preserves
 from biocontrol.files.inputs.kinds import PLAN, FileKind, applied, held, kind_read, kinds_for, without
 from biocontrol.files.inputs.land_workbook import LAND_WORKBOOK, is_land_workbook, with_land_workbook
 from biocontrol.files.inputs.pending_file import Explained, PendingFile
 from biocontrol.files.reading import Reading, Refusal, Upload
-from biocontrol.files.reading.reshaping import EXAMPLE_ROW
-from biocontrol.files.reading.surveys import NEGATIVE
-from biocontrol.files.reading.vocabulary import FOUND, NOT_FOUND
+from biocontrol.files.reading.upload import LOG, SHAPEFILE_PARTS, belong_together
+from biocontrol.scenarios.scenario import Scenario
 from biocontrol.scenarios.sections import Release
+from biocontrol.scenarios.sense import queries
 from biocontrol.words import counted
 
 _SKIPPED_SHOWN = 500
@@ -52,8 +55,8 @@ def uploader() -> None:
     with right, explaining():
         if given is None:
             st.info(
-                "Choose a CSV, TSV, xlsx, GeoJSON, GeoPackage, zipped shapefile, KML, KMZ or GPX file. You will see "
-                "what was read and what was skipped before it is used.",
+                "Choose a CSV, TSV, xlsx, GeoJSON, GeoPackage, KML, KMZ or GPX file, or all the parts of a shapefile. "
+                "You will see what it does before it is used.",
                 icon=":material/table_view:",
             )
         else:
@@ -64,20 +67,45 @@ def _kinds() -> dict[str, FileKind]:
     return kinds_for(workspace().scenario) | {"plan": PLAN}
 
 
-def file_box(label: str = "File") -> UploadedFile | None:
+@dataclass(frozen=True)
+class ChosenFile:
+    """What is in the box for files: one file, or the parts of a shapefile or a GeoPackage."""
+
+    parts: Sequence[UploadedFile]
+
+    @property
+    def file_id(self) -> str:
+        return " ".join(part.file_id for part in self.parts)
+
+    def upload(self) -> Upload:
+        if len(self.parts) == 1:
+            return Upload(self.parts[0].name, self.parts[0].getvalue())
+        return Upload.from_parts({part.name: part.getvalue() for part in self.parts})
+
+
+def file_box(label: str = "File") -> ChosenFile | None:
+    """Show the box for a file. Of several that are not parts of one, the last counts."""
     given = st.file_uploader(
         label,
         key=f"upload {st.session_state.get('uploads used', 0)} {label}",
+        accept_multiple_files=True,
         max_upload_size=reading.MAX_UPLOAD_BYTES // 2**20,
-        help="CSV, TSV, xlsx, GeoJSON, GeoPackage, zipped shapefile, KML, KMZ or GPX. At most 50 MB, 500 MB unpacked "
-        "and 1,000,000 rows. It goes no further than the computer that runs Biocontrol.",
+        help="CSV, TSV, xlsx, GeoJSON, GeoPackage, KML, KMZ, GPX, or all the parts of a shapefile. At most 50 MB, "
+        "500 MB unpacked and 1,000,000 rows. It goes no further than the computer that runs Biocontrol.",
     )
-    if given is None:
+    if not given:
         st.session_state.pop("pending", None)
-    return given
+        st.session_state.pop("pending result", None)
+        return None
+    # A shapefile also comes with indexes and metadata, which are of no use here.
+    useful = [one for one in given if one.name.lower().endswith((*reading.EXTENSIONS, *SHAPEFILE_PARTS, LOG))] or given
+    parts = list({one.name: one for one in useful if belong_together(one.name, useful[-1].name)}.values())
+    if len(parts) < len(useful):
+        st.caption(plain(f"One file is read at a time, and this is the last: {useful[-1].name}."))
+    return ChosenFile(parts)
 
 
-def preview(kind: str, given: UploadedFile) -> None:
+def preview(kind: str, given: ChosenFile) -> None:
     """Show what a file would give, the button that uses it, and the form that changes how it is read."""
     with st.spinner("Reading…"):
         pending = _pending(kind, given)
@@ -86,6 +114,7 @@ def preview(kind: str, given: UploadedFile) -> None:
     if pending.kind is LAND_WORKBOOK:
         _workbook(pending, found)
         return
+    doubts: list[str] = []
     with st.container(horizontal=True, vertical_alignment="bottom", key="upload-verdict"):
         if (
             isinstance(found, Refusal)
@@ -96,14 +125,13 @@ def preview(kind: str, given: UploadedFile) -> None:
         elif isinstance(found, Refusal):
             complain(_for_the_page(str(found)))
         else:
-            _verdict(kind, pending, found)
+            doubts = _verdict(kind, pending, found)
     with st.container():
         system_form(pending, key=f"form {given.file_id} {kind}")
-        if isinstance(found, Reading) and found.remarks:
-            st.markdown(plain(" ".join(found.remarks)))
+        _questions(doubts)
         suggestions(pending, key=f"form {given.file_id} {kind}")
-        for doubt in () if isinstance(found, Refusal) else own_doubts(found):
-            st.warning(plain(_for_the_page(doubt)), icon=":material/help:")
+        if isinstance(found, Reading):
+            st.caption(plain(found.account()))
         if pending.recalled_from:
             sheet = f" Only the sheet or layer “{pending.choices.sheet}” is read." if pending.choices.sheet else ""
             text = f"It has the same columns as {pending.recalled_from}, so your choices for that file apply.{sheet}"
@@ -115,9 +143,15 @@ def preview(kind: str, given: UploadedFile) -> None:
         if isinstance(found, Refusal):
             st.caption("Say which column holds what, or what a value means, and the file is read again.")
         else:
-            upload_map(found, _kinds()[kind], workspace().scenario, key=f"rows of {given.file_id} {kind}")
+            upload_map(
+                found,
+                _kinds()[kind_read(kind, found.value)],
+                workspace().scenario,
+                key=f"rows of {given.file_id} {kind}",
+            )
     with right:
         reading_form(pending, key=f"form {given.file_id} {kind}")
+        unused_columns(found.layout)
     if isinstance(found, Reading):
         _rows(found)
 
@@ -127,10 +161,14 @@ def _workbook(pending: PendingFile, found: Reading[Any] | Refusal) -> None:
     if isinstance(found, Refusal):
         complain(_for_the_page(str(found)))
         return
-    faulty = found.skipped[~found.skipped["reason"].astype(str).str.startswith(EXAMPLE_ROW)]
-    counts = "; ".join(f"{_kinds()[kind].label}: {len(rows):,}" for kind, rows in found.value.items())
+    scenario = workspace().scenario
+    after = _after(found, lambda: with_land_workbook(scenario, found.value))
+    doubts = _doubts(found, after)
+    faulty = found.skipped[~found.skipped["reason"].isin(found.harmless)]
+    keys = {kind: _kinds()[kind].setting.partition(".")[2] for kind in found.value}
+    effects = [effect_on_preserves(keys[kind], rows, after) for kind, rows in found.value.items()]
     with st.container(horizontal=True, vertical_alignment="bottom", key="upload-verdict"):
-        (st.warning if found.doubts or len(faulty) else st.success)(f"Read the whole workbook. {counts}.")
+        (st.warning if doubts or len(faulty) else st.success)(plain(" ".join(effects)))
         st.button(
             "Use this file",
             type="primary",
@@ -138,26 +176,50 @@ def _workbook(pending: PendingFile, found: Reading[Any] | Refusal) -> None:
             args=("workbook", pending.upload, found.value, ""),
             help="Adds what was read to your settings.",
         )
-    st.caption("A row replaces the same preserve, stand or record if you already have it. Nothing else is removed.")
-    st.markdown("  \n".join(map(plain, found.remarks)))
-    for doubt in found.doubts:
-        st.warning(plain(_for_the_page(doubt)), icon=":material/help:")
+    _questions(doubts)
+    st.caption("A row updates the same preserve, stand or record if you already have it. Nothing is removed.")
+    st.caption("  \n".join(map(plain, found.remarks)))
     _skipped(faulty)
+
+
+def _after(found: Reading[Any], apply: Callable[[], Scenario]) -> Scenario:
+    """Return the scenario as it will be with the file. It is worked out once for each reading and scenario."""
+    scenario = workspace().scenario
+    known = st.session_state.get("pending result", (None, None, None))
+    if known[0] is not found or known[1] is not scenario:
+        try:
+            after = apply()
+        except InputError:  # "Use this file" says why.
+            after = scenario
+        st.session_state["pending result"] = known = found, scenario, after
+    return known[2]
+
+
+def _doubts(found: Reading[Any], after: Scenario) -> list[str]:
+    """Return the questions about a file, the worst first, with those on the values that it would add."""
+    before = queries(workspace().scenario)
+    new = [query for query in queries(after) if query not in before]
+    return list(dict.fromkeys([*found.questions, *new, *own_doubts(found)]))
+
+
+def _questions(doubts: Sequence[str]) -> None:
+    for doubt in doubts:
+        st.warning(plain(_for_the_page(doubt)), icon=":material/help:")
 
 
 def _for_the_page(text: str) -> str:
     """Drop what a message says about scenario files, since the form has a control for it."""
-    return re.sub(r" \(in a scenario file, .*?[}\"]\)", "", text)
+    return re.sub(r" \(in a scenario file, .*?([}\"]|true)\)", "", text)
 
 
-def _pending(kind: str, given: UploadedFile) -> PendingFile:
+def _pending(kind: str, given: ChosenFile) -> PendingFile:
     """Return the `PendingFile` of an upload, which keeps its choices and readings between runs of the page."""
     work = workspace()
     scenario = work.scenario
     identity = given.file_id, kind, scenario.kind.name
     known, pending = st.session_state.get("pending", (None, None))
     if known != identity:
-        upload = Upload(given.name, given.getvalue())
+        upload = given.upload()
         is_workbook = kind != "plan" and scenario.preserves is not None and is_land_workbook(upload)
         pending = PendingFile(upload, LAND_WORKBOOK if is_workbook else _kinds()[kind], scenario)
         earlier = [*st.session_state.get("removed uploads", ()), *work.uploads]
@@ -168,16 +230,20 @@ def _pending(kind: str, given: UploadedFile) -> PendingFile:
     return pending
 
 
-def _verdict(kind: str, pending: PendingFile, found: Reading[Any]) -> None:
-    counts = f"Read {found.used:,} of {counted(found.rows, found.row_word)}; skipped {len(found.skipped):,}."
-    if kind == "surveys":
-        groups = found.points["group"].value_counts()
-        counts += f" Finds: {groups.get(FOUND, 0):,}. Not found: {groups.get(NOT_FOUND, 0):,}."
-    is_clear = found.value and not own_doubts(found) and (found.skipped["reason"] == NEGATIVE).all()
-    is_clear = is_clear and not found.layout.suggestions
-    (st.success if is_clear else st.warning)(counts)
-    kind = kind_read(kind, found.value)
+def _verdict(kind: str, pending: PendingFile, found: Reading[Any]) -> list[str]:
+    """Show what the file will do, and the button that does it. Return the questions about it."""
+    scenario, kind = workspace().scenario, kind_read(kind, found.value)
+    after = _after(found, lambda: scenario if kind == "plan" else applied(scenario, kind, found.value))
+    doubts, lost = _doubts(found, after), (~found.skipped["reason"].isin(found.harmless)).sum()
+    said = effect(_kinds()[kind], found, scenario)
+    said += (
+        f" {counted(lost, found.row_word)} of {found.rows:,} {'is' if lost == 1 else 'are'} left out." if lost else ""
+    )
+    is_clear = found.value and not (doubts or lost or found.layout.suggestions)
+    (st.success if is_clear else st.warning)(plain(said))
     problem = "" if found.value else "Nothing in this file can be used."
+    if found.needs_answer:
+        problem = "A guessed column leaves rows out. First accept the guess, or change it."
     if kind == "stands" and not any(stand["hemlock"] for stand in found.value) and not _has_own_stands():
         problem = "First tick the types that hold hemlock."
     resource = ""
@@ -196,6 +262,7 @@ def _verdict(kind: str, pending: PendingFile, found: Reading[Any]) -> None:
         args=(kind, pending.explained(), found.value, resource.strip()),
         help=problem or "Adds what was read to your settings.",
     )
+    return doubts
 
 
 def _has_own_stands() -> bool:
@@ -205,7 +272,9 @@ def _has_own_stands() -> bool:
 
 def _skipped(rows: pd.DataFrame) -> None:
     if len(rows):
-        st.markdown("**Skipped**")
+        st.markdown(
+            "**Skipped**" if len(rows) <= _SKIPPED_SHOWN else f"**The first {_SKIPPED_SHOWN} of {len(rows):,} skipped**"
+        )
         st.dataframe(rows.head(_SKIPPED_SHOWN), hide_index=True, alt="Skipped rows and the reasons")
         download("All skipped rows", lambda: csv_text(rows), "skipped.csv", "Each with its reason.")
 

@@ -12,9 +12,10 @@ from biocontrol.errors import InputError
 from biocontrol.files import reading
 from biocontrol.files.inputs.entries import with_rows_added
 from biocontrol.files.inputs.named_places import named_places
+from biocontrol.files.inputs.tree_lists import read_stand_counts, read_stands_or_trees
 from biocontrol.files.reading import Choices, Reading, Refusal, Upload
 from biocontrol.files.reading.land import holds_stands, read_land
-from biocontrol.files.reading.visits import read_checks, read_counts
+from biocontrol.files.reading.visits import read_checks
 from biocontrol.scenarios import editing
 from biocontrol.scenarios.budgets import NO_LIMIT
 from biocontrol.scenarios.facts import FACTS
@@ -48,6 +49,8 @@ def _plan_of_nodes(upload: Upload, territory: Territory, years: range | None, ch
 
 
 def _plan_of_points(upload: Upload, territory: Territory, years: range | None, choices: Choices | None) -> Reading[Any]:
+    # A plan's jobs are still to be done, so a column that says so leaves none out.
+    choices = (choices or Choices()).with_column("done", None)
     found: Reading[Any] = reading.read_release_points(upload, choices=choices)
     patches = territory.patches.holding([row["lon"] for row in found.value], [row["lat"] for row in found.value])
     if row := next((row for row, patch in zip(found.value, patches, strict=True) if patch < 0), None):
@@ -150,7 +153,7 @@ _ON_PRESERVES = {
         "Stands",
         "A map of hemlock stands, a map of forest types, or points with acres. You tick which types hold hemlock.",
         "preserves.stands",
-        lambda upload, _, choices: reading.read_stands(upload, choices=choices),
+        read_stands_or_trees,
     ),
     "surveys": replace(
         KINDS["surveys"],
@@ -178,9 +181,9 @@ _ON_PRESERVES = {
     ),
     "counts": FileKind(
         "Later counts",
-        "A point or the name of a preserve or stand, a year or date, and its living trees or their health.",
+        "A point or a name, a year or date, and the living trees or their health. Or a list of tagged trees.",
         "preserves.counts",
-        _by_point_or_name(read_counts),
+        read_stand_counts,
     ),
     **{kind: KINDS[kind] for kind in ("required", "offices")},
 }
@@ -197,7 +200,9 @@ def kinds_for(scenario: Scenario) -> dict[str, FileKind]:
 
 
 def kind_read(kind: str, value: Any) -> str:
-    """Return the kind that a file turned out to be, since one that is given as preserves may be a stand map."""
+    """Return the kind that a file turned out to be, since preserves may be a stand map, and stands a list of trees."""
+    if kind == "stands" and value and "shape" not in value[0]:
+        return "counts"
     return "stands" if kind == "preserves" and holds_stands(value) else kind
 
 
@@ -240,6 +245,10 @@ def applied(scenario: Scenario, kind: str, value: Any, resource: str = "") -> Sc
             value = old | {resource: value}
         case "costs.offices":
             value = [*old, *(dict(zip(("name", "lon", "lat"), office, strict=True)) for office in value)]
+        case "preserves.past_releases":
+            checks = [{"lon": row["lon"], "lat": row["lat"]} | one for row in value for one in row.get("checks", ())]
+            scenario = applied(scenario, "checks", checks) if checks else scenario
+            value = with_rows_added(old, list(map(_without_checks, value)))
         case _ if table == "preserves":
             value = with_rows_added(old, value)
         case _:
@@ -247,6 +256,12 @@ def applied(scenario: Scenario, kind: str, value: Any, resource: str = "") -> Sc
     if isinstance(value, list):
         value = tuple(dict.fromkeys(value_of(scenario.replace(**{table: {key: value}}), setting)))
     return scenario.replace(**{table: {key: value}})
+
+
+def _without_checks(release: dict[str, Any]) -> dict[str, Any]:
+    """Return a release without its dated results, which the record holds as checks."""
+    own = {key: its for key, its in release.items() if key != "checks"}
+    return own | {"established": None} if "checks" in release else own
 
 
 def network_tables(nodes: Upload, edges: Upload, warn: Callable[[str], None]) -> dict[str, Any]:

@@ -9,12 +9,13 @@ import shapely
 from biocontrol.errors import InputError
 from biocontrol.files.exports.land_workbook import SHEETS
 from biocontrol.files.inputs.entries import with_rows_edited
+from biocontrol.files.inputs.example_rows import changed_examples, without_leftovers
 from biocontrol.files.inputs.kinds import FileKind, applied, kinds_for
-from biocontrol.files.reading import Choices, Layout, Reading, Upload, read_preserves
+from biocontrol.files.reading import Choices, Layout, Reading, Upload, read_preserves, read_stands
 from biocontrol.files.reading.columns import whole_key
 from biocontrol.files.reading.formats import parts_of
 from biocontrol.files.reading.ledger import merged
-from biocontrol.files.reading.reshaping import EXAMPLE
+from biocontrol.files.reading.reshaping import EXAMPLE, example_rows
 from biocontrol.files.reading.table import Table, listed
 from biocontrol.scenarios import editing
 from biocontrol.scenarios.facts import FACTS
@@ -42,7 +43,10 @@ def _has_most(table: Table, headers: set[str]) -> bool:
 def read_land_workbook(upload: Upload, scenario: Scenario) -> Reading[dict[str, Rows]]:
     """Read the rows of each kind of file. A record may name a preserve or a stand of the same workbook."""
     tables = {sheet.title: sheet.load() for sheet in parts_of(upload, lambda _: False) if sheet.title}
-    filled = [title for title, table in tables.items() if _is_filled(table)]
+    filled = [title for title, table in tables.items() if not example_rows(table).all()]
+    marked = [
+        one for kind, (title, _) in SHEETS.items() if title in tables for one in changed_examples(kind, tables[title])
+    ]
     readings: dict[str, Reading[Any]] = {}
     value: dict[str, Rows] = {}
     for kind, (title, _) in SHEETS.items():
@@ -50,13 +54,15 @@ def read_land_workbook(upload: Upload, scenario: Scenario) -> Reading[dict[str, 
             continue
         if kind == "preserves":
             found = read_preserves(upload, choices=Choices(title))
+        elif kind == "stands":
+            found = read_stands(upload, choices=Choices(title))
         else:
             found = kinds_for(scenario)[kind].read(upload, scenario, Choices(title))
-        readings[title] = replace(
-            found,
-            doubts=tuple(f"{title}: {doubt}" for doubt in found.doubts),
-            remarks=tuple(f"{title}: {remark}" for remark in found.remarks),
-        )
+        found = without_leftovers(kind, tables[title], found, upload)
+        titled: dict[str, Any] = {
+            key: tuple(f"{title}: {text}" for text in getattr(found, key)) for key in ("doubts", "questions", "remarks")
+        }
+        readings[title] = replace(found, **titled)
         lacking = _lacking(kind, found.layout)
         value[kind] = [{key: its for key, its in row.items() if key not in lacking} for row in found.value]
         scenario = with_land_workbook(scenario, {kind: value[kind]})
@@ -69,7 +75,7 @@ def read_land_workbook(upload: Upload, scenario: Scenario) -> Reading[dict[str, 
     whole = merged(value, list(readings.values()), list(readings))
     unread = [title for title in filled if title not in readings]
     doubts = (*whole.doubts, f"Not read: {listed(unread)}.") if unread else whole.doubts
-    return replace(whole, doubts=doubts, layout=Layout())
+    return replace(whole, doubts=doubts, layout=Layout()).doubting(*marked)
 
 
 def _lacking(kind: str, layout: Layout) -> set[str]:
@@ -78,11 +84,6 @@ def _lacking(kind: str, layout: Layout) -> set[str]:
     if kind == "past_treatments" and "treated_trees" in held:
         held.add("trees")
     return {*FACTS, "established"} - held
-
-
-def _is_filled(table: Table) -> bool:
-    examples = sum(text.startswith(EXAMPLE) for column in table.columns[:1] for text in column.cells)
-    return len(table) > examples
 
 
 LAND_WORKBOOK = FileKind(

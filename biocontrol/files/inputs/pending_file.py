@@ -23,7 +23,8 @@ class Explained(Upload):
 
     def resembles(self, layout: Layout) -> bool:
         """Say whether the columns are the same. A map file has a folder or a description only where one is filled."""
-        differing = set(map(column_key, self.headers)) ^ set(map(column_key, layout.headers))
+        own, others = ({column_key(one.rpartition(": ")[2]) for one in its} for its in (self.headers, layout.headers))
+        differing = own ^ others
         return differing <= {column_key(FOLDER), "description"}
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from contextlib import AbstractContextManager
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -120,7 +119,7 @@ def _settle(table: Table) -> Table:
     for column in table.columns_for("value")[:1]:
         if column.mostly(lambda text: say.rank(text) == say.AS_WRITTEN):
             worded = (text for text in set(column.cells) if say.rank(text) in say.RANKS)
-            return replace(table, meanings={"value": dict.fromkeys(worded)})
+            return table.meaning("value", dict.fromkeys(worded))
     return table
 
 

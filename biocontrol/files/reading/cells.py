@@ -29,6 +29,7 @@ _ANGLE = re.compile(
     r"(?:[°o˚ :]+(?:(\d\d?(?:\.\d+)?)(?:['′’ :]+(?:(\d\d?(?:\.\d+)?)[\"′”' ]*)?)?)?)?([NSEW])?"
 )
 _PAIR = re.compile(r"\(?(-?\d{1,3}[.°][^,;NSEW]*?[NSEW]?)(?: ?[,;] ?| )(-?\d{1,3}[.°][^,;()]*)\)?")
+_GEOPOINT = re.compile(r"(-?\d{1,3}\.\d+)[ ,]+(-?\d{1,3}\.\d+)(?:[ ,]+-?[\d.]+){1,2}")  # with height and accuracy
 _CLOCK = re.compile(r"[T ]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AP]M)?( ?(Z|UTC|GMT))?( ?[-+]\d\d:?\d\d)?", re.IGNORECASE)
 _FULL_YEAR = re.compile(r"(?<!\d)(?:19|2[012])\d\d(?!\d)")
 _SHORT_DATE = re.compile(
@@ -38,14 +39,17 @@ _SHORT_DATE = re.compile(
 _MONTH = (
     "jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t(ember)?)?|oct(ober)?|nov(ember)?|"
     "dec(ember)?|janv(ier)?|f[eé]v(r(ier)?)?|mars|avr(il)?|mai|juin|juil(let)?|ao[uû]t|septembre|octobre|novembre|"
-    "d[eé]c(embre)?"
+    "d[eé]c(embre)?|januar|februar|märz|ju[nl]i|okt(ober)?|dez(ember)?"
 )
 _DATE_WORDS = (
     f"{_MONTH}|(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|spring|summer|fall|autumn|winter|early|mid|late|"
-    "st|nd|rd|th|of|in|and|to|ca?|circa|about|approx|fy|q|[ecmp][sd]t"
+    "st|nd|rd|th|er|of|in|and|to|ca?|circa|about|approx|fy|q|season|[ecmp][sd]t|utc|gmt|[ap]m|[tzh]|"
+    "yes|done|treated|released|surveyed|imidacloprid|dinotefuran"
 )
-_DATE_PARTS = re.compile(rf"(?:[-\d ,./;&'~()]|(?:{_DATE_WORDS})(?![^\W\d]))+", re.IGNORECASE)
+_DATE_PARTS = re.compile(rf"(?:[-+\d\s,.:/;&'~()_]|(?:{_DATE_WORDS})(?![^\W\d_]))+", re.IGNORECASE)
+"""A cell that has any other word is a sentence, such as "planned 2026", and gives no year."""
 _DAY_AND_MONTH = re.compile(rf"\d\d?/\d\d?|\d\d?[- ]({_MONTH})\.?|({_MONTH})\.?[- ]\d\d?", re.IGNORECASE)
+_TITLE = re.compile(rf"({_FULL_YEAR.pattern})\D*|.*?({_FULL_YEAR.pattern})\)?(?:\.\w{{3,7}})?")
 _SPAN_OF_YEARS = re.compile(r"(19|20)(\d\d) ?[-/] ?(1[3-9]|[2-9]\d)")  # 2019-21, but not the month 2011-12
 
 
@@ -167,10 +171,10 @@ def coordinates(x: np.ndarray, y: np.ndarray) -> np.ndarray:
     return both
 
 
-def utm_system(text: str) -> str:
-    """Return the EPSG code of a North American UTM zone such as 18 or 18T, on NAD83, or else an empty text."""
+def utm_system(text: str, datum: str | None = None) -> str:
+    """Return the EPSG code of a North American UTM zone such as 18 or 18T, on NAD83 or NAD27, or else ""."""
     zone = _UTM_ZONE.fullmatch(text)
-    return f"EPSG:269{zone[1]}" if zone else ""
+    return f"EPSG:{267 if datum == 'NAD27' else 269}{zone[1]}" if zone else ""
 
 
 def position(text: str) -> tuple[float, float] | None:
@@ -178,7 +182,7 @@ def position(text: str) -> tuple[float, float] | None:
 
     The western number is taken as the longitude.
     """
-    pair = _PAIR.fullmatch(_tidy(text))
+    pair = _GEOPOINT.fullmatch(_tidy(text)) or _PAIR.fullmatch(_tidy(text))
     if not pair:
         return None
     first, second = coordinate(pair[1]), coordinate(pair[2])
@@ -193,6 +197,8 @@ def year(text: str, dates_from_1904: bool = False) -> float:
         found = _year_of_number(value, dates_from_1904)
     else:
         text = _CLOCK.sub("", text).strip()
+        if not _DATE_PARTS.fullmatch(text):
+            return nan
         named = set(_FULL_YEAR.findall(text))
         if short := _SHORT_DATE.fullmatch(text):
             found = int(short[2]) + (1900 if int(short[2]) > 50 else 2000)
@@ -206,6 +212,8 @@ def latest_year(text: str, dates_from_1904: bool = False) -> float:
     text = _tidy(text)
     if _PLAIN.fullmatch(text):
         return year(text, dates_from_1904)
+    if not _DATE_PARTS.fullmatch(text):
+        return nan
     years = [year(text), *map(float, _FULL_YEAR.findall(_CLOCK.sub("", text)))]
     for part in re.split(r" ?[,;&] ?| and ", text):
         if has_short_year(part):
@@ -217,10 +225,13 @@ def latest_year(text: str, dates_from_1904: bool = False) -> float:
 
 def is_date(text: str) -> bool:
     """Say whether the whole text is a year or a date, perhaps without its year, such as 5/14 or "14 May"."""
-    text = _CLOCK.sub("", _tidy(text)).strip()
-    if not (_DATE_PARTS.fullmatch(text) and any(map(str.isdigit, text))):
-        return False
-    return isfinite(year(text)) or bool(_DAY_AND_MONTH.fullmatch(text))
+    return isfinite(year(text)) or bool(_DAY_AND_MONTH.fullmatch(_tidy(text)))
+
+
+def year_in_title(text: str) -> str:
+    """Return the year with which a short name begins or ends, as in "Mill Brook 2027", or else ""."""
+    ends = _TITLE.fullmatch(_tidy(text))
+    return ends[1] or ends[2] if ends and len(set(_FULL_YEAR.findall(text))) == 1 else ""
 
 
 def has_short_year(text: str) -> bool:

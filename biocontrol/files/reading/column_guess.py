@@ -1,6 +1,6 @@
 """Which column plays which role: the user's choice, else a known header, else the first line of `GUESSES` that fits.
 
-A guess may be wrong without harm, because `suggestions` states each one.
+`suggestions` states each guess, and `Ledger.filter` asks about one that would leave rows out.
 """
 
 from __future__ import annotations
@@ -22,19 +22,20 @@ ANY = r"\w"
 ADELGID = "hwa|adelgid"
 INFESTATION = f"{ADELGID}|infest|ovisac|wool"
 FREE_TEXT = "note|comment|remark|descr"
+OTHER_MEASURE = r"tp[ah]\b|ba\b|basal|dbh|diam|inch|per\b|densit|cost|price|avg|average|mean\b"
+"""A header with such a word holds a rate or a size, and is never guessed to count trees, beetles or acres."""
+TITLE = "name|title|label|folder"
 WHOLE_PRESERVE = "preserve|project|property|unit|site|natural area"
 NOT_A_NAME = r"owner|contact|manag|mang|steward|county|state|file|type|id\b"
 _ORGANISM = "species|spp|insect|organism|agent|invasive"
 _TREATMENT = r"\w*treat|insecticide|imidacloprid"
-_THE_RECORD = rf"id\b|key|url|by\b|method|photo|image|observer|surveyor|recorder|crew|{FREE_TEXT}"
+_THE_RECORD = r"id\b|key|url|by\b|method|photo|image|observer|surveyor|recorder|crew"
 _CLERICAL = r"ent\b|enter|entry|creat|up\b|updat|upload|submi|edit|modif|review|export|ident|interpret|verif"
 _NOT_A_RESULT = (
     rf"date|year|time|acre|area|site|name|species|treat|beetle|predator|lari|ehs|eab|scale|other|{_THE_RECORD}"
 )
 _NOT_THE_PEST = f"{_NOT_A_RESULT}|hem"
-_NOT_AN_AMOUNT = (
-    r"health|condition|die|declin|dead|mortal|loss|class|basal|ba\b|dbh|count|trees|stems|treat|prior|\d \d"
-)
+_NOT_AN_AMOUNT = r"health|condition|die|declin|dead|mortal|loss|class|count|trees|stems|treat|prior|\d \d"
 _DATE = re.compile(r"\d{1,4}([-/. ])\w{1,9}\1\d{2}|[A-Za-z]{3,9}\.? \d\d?, ")
 _SHAPE = re.compile(r"(SRID=\d+;)?(MULTI)?(POINT|POLYGON|LINESTRING)[ ZM]*\(", re.IGNORECASE)
 
@@ -64,6 +65,12 @@ def _some_denial(column: Column) -> bool:
     return any(say.is_plain_result(text) and say.result(text) == say.NOT_FOUND for text in column.commonest)
 
 
+def _is_progress(column: Column) -> bool:
+    """Say whether a column tells done work from cancelled, and not established releases from failed ones."""
+    texts = set(column.cells)
+    return any(map(say.progress, texts)) and not any(say.outcome(text) and not say.done(text) for text in texts)
+
+
 def _anything(_: Column) -> bool:
     return True
 
@@ -74,9 +81,11 @@ def _few_codes(column: Column) -> bool:
 
 _NUMBERS = _mostly(cells.starts_with_digit)
 _COUNTS = _mostly(lambda text: cells.count(text) >= 0)
+_DIAMETERS = _mostly(lambda text: cells.starts_with_digit(text) and not cells.any_number(text) > 200)
 _WORDS = _mostly(lambda text: any(map(str.isalpha, text)))
 _COORDINATES = _mostly(lambda text: isfinite(cells.coordinate(text)))
 _YEARS = _mostly(lambda text: isfinite(cells.latest_year(text)))
+_NAMES_YEARS = _mostly(lambda text: re.search(r"(19|20)\d\d", text) or isfinite(cells.latest_year(text)))
 _DATES = _mostly(lambda text: _DATE.match(text) and isfinite(cells.year(text)))
 _INSECTS = _mostly(say.names_an_insect)
 _RESULTS = _mostly(say.result)
@@ -107,7 +116,13 @@ GUESSES = (
     Guess("uncertainty", "accura|uncertain", "elev|depth|vert|alt|ident", _NUMBERS),
     Guess("year", r"\w*(date|year|day)|yr\b|season|observed|detect|survey|visit|release", f"{_CLERICAL}|treat", _YEARS),
     Guess("year", ANY, _CLERICAL, _DATES),
-    Guess("year", f"date|year|time|created|treat|name|folder|{FREE_TEXT}", "file", _YEARS),
+    Guess("year", f"date|year|time|created|treat|{TITLE}|{FREE_TEXT}", "file", _YEARS),
+    Guess("year", TITLE, "file", _mostly(cells.year_in_title)),
+    Guess("task", "activit|action|work|event|purpose|visit|type", "", _any(say.task)),
+    Guess("done", "status|complete|progress", "", _is_progress),
+    Guess("product", "product|chemical|ingredient|(insect|pest|herb)icide", "amount|rate|used by|cost", _WORDS),
+    Guess("diameter", r"dbh|dia\b|diam", r"total|sum\b|cumul|avg|average|mean\b|qmd|class", _DIAMETERS),
+    Guess("tag", r"tag(id|no|num)?\b|tree (id|no|num)|^tree$", "trees", _anything),
     Guess("result", f"{INFESTATION}|pest", _NOT_A_RESULT, _RESULTS),
     Guess("result", "presen|absen|detect|result|found|finding|seen|observed|positive", _NOT_THE_PEST, _ANSWERED),
     Guess("result", f"{INFESTATION}|presen|detect|result", _NOT_THE_PEST, _few_codes),
@@ -115,10 +130,15 @@ GUESSES = (
     Guess("result", ANY, "", _some_denial),
     Guess("result", r"count\b|abundance|density|severity", "tree|hem", _RESULTS),
     Guess("species", ANY, "guess", _INSECTS),
-    Guess("species", f"{_ORGANISM}|pest|taxon|(sci|common).* name", f"host|tree|guess|iconic|{_THE_RECORD}", _WORDS),
+    Guess(
+        "species",
+        f"{_ORGANISM}|pest\\b|target|taxon|(sci|common).* name",
+        f"host|tree|guess|iconic|{_THE_RECORD}",
+        _WORDS,
+    ),
     Guess("established", "establ|recover|took hold|success|outcome", f"date|year|{INFESTATION}", _anything),
     Guess("established", "status|result|beetle|biocontrol|predator|lari", f"{INFESTATION}|pest", _mostly(say.outcome)),
-    Guess("beetles", r"beetles|adults|quantity|qty|(number|no|num) (of )?released|^number$", "date|year|cost", _COUNTS),
+    Guess("beetles", r"beetles|adults|quantity|qty|(number|no|num) (of )?released|^number$", "date|year", _COUNTS),
     Guess("agent", f"{_ORGANISM}|predator", "host|tree|pest", _WORDS),
     Guess("type", "(forest|cover|stand|veg|vegetation) ?typ|vegetation$|land ?cover|natural comm", "", _anything),
     Guess("preserve", "preserve|property", NOT_A_NAME, _WORDS),
@@ -126,17 +146,17 @@ GUESSES = (
     Guess("name", "name|nom|label|title", f"{NOT_A_NAME}|town", _WORDS),
     Guess("name", "town|city", "", _WORDS),
     Guess("treated_trees", "trees ?trea|treated ?tr|trees.* treated", "", _NUMBERS),
-    Guess("trees", "trees|tree coun|stems", r"per\b|pct|acre|ac\b|ha\b|dead", _NUMBERS),
+    Guess("trees", "trees|tree coun|stems", r"pct|acre|ac\b|ha\b|dead", _NUMBERS),
     Guess("has_hemlock", "hemloc|tsuga", f"treat|{INFESTATION}", _ANSWERS),
     Guess("has_hemlock", "hemlock pres", "", _mostly(say.yes_or_no)),
     Guess("hemlock_acres", r"\w*heml|hem\b|hem(ac|pct)|tsuga", f"{_NOT_AN_AMOUNT}|{INFESTATION}", _NUMBERS),
-    Guess("acres", r"\w*acre|ac\b|hectare|ha\b|^area|^size", r"hem|tsuga|infest|treat|forest|wetland|per\b", _NUMBERS),
+    Guess("acres", r"\w*acre|ac\b|hectare|ha\b|^area|^size", r"hem|tsuga|infest|treat|forest|wetland", _NUMBERS),
     Guess("rank", "rank|1 (is )?(high|top|best|most|first)", "health|condition", _NUMBERS),
     Guess("priority", r"prior(?!\b)|importance|weight", "", _anything),
     Guess("health", r"\w*health|condition|vigo|decline", "trail|road|weather", _anything),
     Guess("health", ANY, "trail|road|weather|access", _mostly(lambda text: text.lower() in say.HEALTH)),
     Guess("counted", "count(ed)?\\b|inventor|cruise", "trees|stems|tree", _YEARS),
-    Guess("treated", _TREATMENT, "next|due|plan|cost|trees|untreat|retreat", _YEARS),
+    Guess("treated", _TREATMENT, "next|due|plan|cost|trees|untreat|retreat", _NAMES_YEARS),
     Guess("treated", _TREATMENT, "next|due|plan|cost|trees|untreat|retreat", _ANSWERS),
     Guess("value", "value|weight|priority", "", _anything),
     Guess("weight", "weight", "", _NUMBERS),
@@ -151,10 +171,18 @@ _KNOWN_ONLY_IF: dict[str, Fits] = {
     "location": _any(say.is_county_in_words),
     "status": _any(say.result),
     "task": _any(say.task),
+    "diameter": _DIAMETERS,
+    "datum": _any(say.datum),
+    "done": lambda column: whole_key(column.header) == "done" or _is_progress(column),
     "beetles": lambda column: not _ANSWERS(column),
     **{key: partial(_may_list, key) for key in _LISTS},
 }
 """These headers are everyday words, so a value must show that the column is the one that we know."""
+_NEVER = {
+    **dict.fromkeys(("result", "species", "agent", "type", "task", "done", "established"), FREE_TEXT),
+    **dict.fromkeys(("acres", "hemlock_acres", "trees", "treated_trees", "beetles"), OTHER_MEASURE),
+}
+"""No line of `GUESSES` gives one of these roles to a header that has such a word."""
 _RIVALS = {"rank": ("priority", "value"), "priority": ("rank",), "value": ("rank",)}
 
 
@@ -191,6 +219,8 @@ def with_guesses(table: Table, roles: Sequence[str]) -> Table:
     for guess in GUESSES:
         if guess.role not in roles or guess.role in table.chosen or _is_needless(table, guess.role):
             continue
+        if guess.role == "task" and "result" in roles:  # Any row with a result is a survey, whatever the outing was.
+            continue
         spare = spare_columns(table, roles)
         for column in spare:
             if _header_fits(guess, column.header) and guess.values(column):
@@ -211,6 +241,8 @@ def _has_blanks(column: Column) -> bool:
 def _header_fits(guess: Guess, header: str) -> bool:
     if header in (FOLDER, SHEET_NAME, FILE_NAME) and guess.role not in ("year", "result"):
         return False
+    if says(header, _NEVER.get(guess.role, "")):
+        return False
     return says(header, guess.header_has) and not says(header, guess.header_lacks)
 
 
@@ -226,7 +258,7 @@ def _is_needless(table: Table, role: str) -> bool:
     if role == "crs":
         in_degrees = has_point and table.columns_for("lat")[0].mostly(lambda text: abs(cells.coordinate(text)) <= 180)
         return table.geometry is not None or in_degrees
-    if role in POINT_ROLES:
+    if role in POINT_ROLES and role != "datum":
         return table.geometry is not None or table.has("position") or (has_point and role != "wkt")
     is_placed = table.geometry is not None or has_point or table.has("wkt") or table.has("patch")
     return role in PLACE_ROLES and role != "patch" and is_placed

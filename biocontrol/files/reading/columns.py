@@ -17,9 +17,15 @@ _OURS = {
     "year": "year date",
     "species": "species",
     "result": "result present found hwafound hwapresent",
-    "task": "task",
+    "task": "task do",
+    "done": "done status",
+    "product": "product",
+    "datum": "datum",
     "established": "established beetlesfound",
     "beetles": "beetles",
+    "agent": "species predator",
+    "tag": "tag",
+    "diameter": "dbh",
     "name": "name preserve preservename stand standname",
     "preserve": "preserve preservename",
     "stand": "stand standname",
@@ -46,7 +52,7 @@ _INATURALIST = {
     "species": "scientificname commonname",
     "county": "placecountyname",
     "state": "placestatename",
-    "uncertainty": "publicpositionalaccuracy positionalaccuracy",
+    "uncertainty": "publicpositionalaccuracy positionalaccuracy coordinatesobscured geoprivacy taxongeoprivacy",
 }
 _GBIF = {
     "lon": "decimallongitude",
@@ -55,6 +61,7 @@ _GBIF = {
     "species": "vernacularname",
     "result": "occurrencestatus",
     "state": "stateprovince",
+    "datum": "geodeticdatum",
     "uncertainty": "coordinateuncertaintyinmeters",
 }
 _IMAPINVASIVES = {
@@ -95,7 +102,7 @@ def known_headers(role: str) -> list[str]:
 
 KNOWN = frozenset(name for source in _SOURCES for names in source.values() for name in names.split())
 # Words such as "present" are also cell values, so they do not count towards a row being the header.
-HEADER_WORDS = KNOWN - {*known_headers("result"), "established", "treated", "beetles", *known_headers("values")}
+HEADER_WORDS = KNOWN - {*known_headers("result"), "established", "treated", "beetles", "done", *known_headers("values")}
 
 
 def column_key(header: str) -> str:
@@ -116,4 +123,5 @@ def words(text: str, split_case: bool = True) -> list[str]:
 
 def says(header: str, pattern: str) -> bool:
     """Say whether a word of the header starts as the pattern does."""
-    return bool(pattern and re.search(rf"\b(?:{pattern})", " ".join(words(header))))
+    spelled = " ".join(words(re.sub(r"(?i)/ ?(?=ac|ha\b)", " per ", header[:200])))
+    return bool(pattern and re.search(rf"\b(?:{pattern})", spelled))

@@ -1,5 +1,6 @@
 """What files of surveys, releases and treatments share: which of their rows are that work, and at which point."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
@@ -12,7 +13,8 @@ from biocontrol.files.reading.columns import says
 from biocontrol.files.reading.ledger import Fault, Ledger
 from biocontrol.files.reading.opening import Need
 from biocontrol.files.reading.points import NO_POINT, Points, has_points, lacks_points, read_points, reject_slips
-from biocontrol.files.reading.roles import NAMED_PLACE_ROLES, meanings_in
+from biocontrol.files.reading.reshaping import YEAR_IN_THE_HEADER
+from biocontrol.files.reading.roles import NAMED_PLACE_ROLES, ROLES, meanings_in
 from biocontrol.files.reading.table import Table, listed, quoted
 from biocontrol.files.reading.timing import lacks_year
 
@@ -21,32 +23,74 @@ Places = Callable[[], Mapping[tuple[str, str], tuple[float, float]]]
 
 _PLACE = f"{WHOLE_PRESERVE}|stand|name|place|location"
 _NOT_A_PLACE = f"{NOT_A_NAME}|sheet"
+_YEAR = re.compile(r"(19|20)\d\d")
 _UNCLEAR = Fault("not clear whether the work was done", "Write yes or no, or say what each value means.", True)
 
 
-def keep_task(ledger: Ledger, task: str) -> np.ndarray:
-    """Skip the points of a crew's other tasks, and mark the rows that are of this one."""
-    tasks = cells.each(ledger.table.column("task").cells, cells.loose, object)
+def keep_task(ledger: Ledger, *tasks: str) -> np.ndarray:
+    """Skip the rows of a crew's other tasks, and mark the rows that are said to be of the last of these."""
+    column = ledger.table.column("task")
+    said = meanings_in(ledger.table, "task", column)
     for other in say.TASKS:
-        if other != task:
-            ledger.skip(tasks == other, f"its task is {quoted(other.title())}, not {quoted(task.title())}")
-    return tasks == task
+        if other not in tasks:
+            reason = f"its task is {quoted(other.capitalize())}, not {quoted(tasks[0].capitalize())}"
+            ledger.filter("task", said == other, reason, harmless=True)
+    _leave_out_unread(ledger, "task", said)
+    return said == tasks[-1]
 
 
-def keep_work(ledger: Ledger, task: str) -> None:
-    """Skip the rows that are no such work: other tasks, work that was not done, and the outlines on a crew's map."""
+def keep_meaning(ledger: Ledger, role: str, unwanted: str, reason: str) -> None:
+    """Skip the rows that mean `unwanted` in a role, and those that are not understood there."""
+    said = meanings_in(ledger.table, role, ledger.table.column(role))
+    ledger.filter(role, said == unwanted, reason)
+    _leave_out_unread(ledger, role, said)
+
+
+def _leave_out_unread(ledger: Ledger, role: str, said: np.ndarray) -> None:
+    column = ledger.table.column(role)
+    unread = ~said.astype(bool) & ~cells.each(column.cells, say.is_blank, bool)
+    ledger.not_understood(column, unread, "Such a row is left out until you say what that means.")
+    ledger.filter(role, unread, f"{ROLES[role].label.lower()} not understood")
+
+
+def keep_work(ledger: Ledger, *tasks: str) -> np.ndarray:
+    """Skip other tasks, work that was not done, and the outlines on a crew's map. The result is that of `keep_task`."""
     table = ledger.table
-    keep_task(ledger, task)
+    is_last = keep_task(ledger, *tasks)
     if table.has("done"):
-        said = meanings_in(table, "done", table.column("done"))
-        ledger.skip(said == say.NO, "nothing was done in that year")
-        ledger.reject(said != say.YES, _UNCLEAR, table.column("done"))
+        column = table.column("done")
+        said = meanings_in(table, "done", column)
+        is_yearly = any(one.header == YEAR_IN_THE_HEADER for one in table.columns_for("year"))
+        if not is_yearly and column.filled.any() and say.YES not in said and "" not in table.told.get("done", ()):
+            said[~column.filled] = say.YES  # The column marks only the exceptions.
+        if is_yearly:
+            ledger.skip(said == say.NO, "nothing was done in that year", harmless=True)
+        ledger.filter("done", said == say.NO, "not marked as done")
+        ledger.not_understood(column, said != say.YES, "Such a row is left out.")
+        ledger.reject(said != say.YES, _UNCLEAR, column)
     if table.geometry is not None:
         import shapely
 
         dimensions = shapely.get_dimensions(table.geometry)
         dated = np.any([column.filled for column in (table.column("year"), *table.all_for("year"))], axis=0)
-        ledger.skip((dimensions > 0) & ~dated & (dimensions == 0).any(), "an outline with no year, beside the points")
+        ledger.skip(
+            (dimensions > 0) & ~dated & (dimensions == 0).any(),
+            "an outline with no year, beside the points",
+            harmless=True,
+        )
+    return is_last
+
+
+def sheets_of(task: str, tables: list[Table]) -> list[Table]:
+    """Return the first sheet or layer that is not all of other tasks and, if it is named for a year, its fellows."""
+
+    def is_other_work(table: Table) -> bool:
+        said = set(meanings_in(table, "task", table.column("task"))) if table.has("task") else {say.task(table.part)}
+        return task not in said and bool(said & set(say.TASKS))
+
+    first = next((table for table in tables if not is_other_work(table)), tables[0])
+    stems = {table: _YEAR.sub("#", table.part.casefold()) for table in tables}
+    return [table for table in tables if table is first or stems[table] == stems[first] != first.part.casefold()]
 
 
 def with_named_places(need: Need, places: Places | None) -> Need:

@@ -16,7 +16,7 @@ from biocontrol.files.reading.ledger import Fault, Ledger
 from biocontrol.files.reading.points import NO_POINT, read_points, reject_slips
 from biocontrol.files.reading.ranks import ranked, ranked_role
 from biocontrol.files.reading.roles import meanings_in
-from biocontrol.files.reading.table import Column, listed, quoted
+from biocontrol.files.reading.table import Column, listed, quoted, some_of
 from biocontrol.scenarios.facts import FACTS, Kind
 
 FIGURE_ROLES = ("acres", *FACTS, "rank", "has_hemlock")
@@ -76,8 +76,7 @@ def doubt_about(ledger: Ledger, names: np.ndarray, rows: np.ndarray, what: str) 
 
 
 def _some_of(names: np.ndarray, most: int) -> str:
-    different = list(dict.fromkeys(names))
-    return listed(different[:most], most) + (f" and {len(different) - most:,} more" if len(different) > most else "")
+    return listed(list(dict.fromkeys(names)), most)
 
 
 def counts_of(ledger: Ledger, names: np.ndarray, role: str) -> np.ndarray:
@@ -122,10 +121,9 @@ def _shapes(ledger: Ledger, names: np.ndarray) -> np.ndarray:
 
 def _unread(ledger: Ledger, names: np.ndarray, column: Column, rows: np.ndarray) -> None:
     rows = rows & ledger.live & ~cells.each(column.cells, say.is_blank, bool)
-    values = listed(list(dict.fromkeys(column.cells[rows])), 5)
-    doubt_about(
-        ledger, names, rows, f"In column {quoted(column.header)}, {values} was not understood and is left empty for"
-    )
+    if rows.any():
+        whose = f" for {_some_of(names[rows], _MOST_NAMED)}" if ledger.table.has("name") else ""
+        ledger.not_understood(column, rows, f"It is left empty{whose}.")
 
 
 def _area_column(ledger: Ledger, names: np.ndarray, role: str) -> tuple[Column, np.ndarray, np.ndarray]:
@@ -147,10 +145,9 @@ def _acres(ledger: Ledger, names: np.ndarray, drawn: np.ndarray) -> np.ndarray:
     differs = np.flatnonzero(ledger.live & outlined & (np.abs(acres - drawn) > ACRES_TOLERANCE * drawn))
     if differs.size:
         cases = [f"{quoted(names[at])} ({acres[at]:,.1f} stated, {drawn[at]:,.1f} drawn)" for at in differs[:4]]
-        more = f" and {differs.size - 4:,} more" if differs.size > 4 else ""
         ledger.doubts.append(
             f"The acres in column {quoted(column.header)} differ from the outline's by over {ACRES_TOLERANCE:.0%}, "
-            f"and the outline counts: {', '.join(cases)}{more}."
+            f"and the outline counts: {some_of(cases, differs.size)}."
         )
     return np.where(outlined, drawn, acres)
 

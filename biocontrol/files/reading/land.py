@@ -33,7 +33,7 @@ def read_land(upload: Upload, *, choices: Choices | None = None) -> Reading[tupl
         if not file.table.has("type"):
             return _with_hint(file.described(preserves.read_table(file.table, choices)), choices)
     found = read_stands(upload, choices=choices)
-    return found if "type" in columns else _doubting(found, (_RECOGNISED, *found.doubts))
+    return found if "type" in columns else found.doubting(_RECOGNISED)
 
 
 def holds_stands(value: Sequence[Mapping[str, Any]]) -> bool:
@@ -51,12 +51,8 @@ def acres_in(value: Sequence[Mapping[str, Any]]) -> list[float]:
 def _with_hint(found: Reading[Any], choices: Choices) -> Reading[Any]:
     unread = [title for title in found.layout.sheets if title not in found.layout.sheets_read and not choices.sheet]
     if maps := [title for title in unread if re.search("(?i)(stand|forest|veg|cover|hemlock)[^/]*$", title)]:
-        return _doubting(found, (*found.doubts, f"If {listed(maps)} maps the hemlock, add this file again as stands."))
+        return found.doubting(f"If {listed(maps)} maps the hemlock, add this file again as stands.")
     return found
-
-
-def _doubting(found: Reading[Any], doubts: tuple[str, ...]) -> Reading[Any]:
-    return replace(found, doubts=doubts, notes=tuple(dict.fromkeys((*found.notes, *doubts))))
 
 
 def _settle(table: Table) -> Table:

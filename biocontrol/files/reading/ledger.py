@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
@@ -12,17 +13,20 @@ import numpy as np
 from biocontrol.errors import InputError
 from biocontrol.files.reading import cells
 from biocontrol.files.reading.layout import Layout
-from biocontrol.files.reading.table import NOTHING, Column, Table, listed, quoted
+from biocontrol.files.reading.roles import ROLES
+from biocontrol.files.reading.table import NOTHING, Column, Table, quoted, some_of
+from biocontrol.words import counted
 
 if TYPE_CHECKING:
     import pandas as pd
 
 T = TypeVar("T")
 PREVIEW_ROWS = 20
+_VALUES_NAMED = 5
 
 
 def _naming(word: str, rows: np.ndarray) -> str:
-    return f"{word}{'s' if len(rows) > 1 else ''} {', '.join(map(str, rows[:3]))}{', …' if len(rows) > 3 else ''}"
+    return f"{word}{'s' if len(rows) > 1 else ''} {some_of(rows[:3].tolist(), len(rows))}"
 
 
 def _points(groups: Sequence[tuple[np.ndarray, np.ndarray, str]] = ()) -> pd.DataFrame:
@@ -48,6 +52,9 @@ class Reading(Generic[T]):
     points: pd.DataFrame = field(default_factory=_points)  # lon, lat, group: "found", "not found", "failed" or "used"
     layout: Layout = field(default_factory=Layout)  # what was taken for what, and what else could be
     remarks: tuple[str, ...] = ()  # what was done that needs no checking, and belongs with the counts
+    questions: tuple[str, ...] = ()  # the doubts that change what was read, the worst first
+    needs_answer: bool = False  # a guessed column leaves rows out, which the first question is about
+    harmless: frozenset[str] = frozenset()  # the reasons for skipping that lose nothing, such as a row of totals
 
     def summary(self) -> str:
         """Return a text with the counts of rows, each reason for skipping with its first rows, and any doubts."""
@@ -56,12 +63,30 @@ class Reading(Generic[T]):
     def account(self) -> str:
         """Return the summary without the doubts."""
         text = f"Used {self.used:,} of {self.rows:,} {self.row_word}{'' if self.rows == 1 else 's'}."
-        reasons = [
-            f"{reason} ({len(rows):,}: {_naming(self.row_word, rows.to_numpy())})"
-            for reason, rows in self.skipped.groupby("reason", sort=False)["row"]
-        ]
-        skipped = [f"Skipped {len(self.skipped):,}: {'; '.join(reasons)}."] if reasons else []
+        skipped = [f"Skipped {len(self.skipped):,}: {self._reasons(self.skipped)}."] if len(self.skipped) else []
         return " ".join([text, *skipped, *self.remarks])
+
+    def losses(self) -> str:
+        """Return a sentence on the skipped rows that may have been meant to count, or "" if there are none."""
+        lost = self.skipped[~self.skipped["reason"].isin(self.harmless)]
+        if lost.empty:
+            return ""
+        return f"Left out {len(lost):,} of {counted(self.rows, self.row_word)}: {self._reasons(lost)}."
+
+    def doubting(self, *questions: str) -> Reading[T]:
+        """Return the reading with further questions."""
+        return replace(
+            self,
+            notes=(*self.notes, *questions),
+            doubts=(*self.doubts, *questions),
+            questions=(*self.questions, *questions),
+        )
+
+    def _reasons(self, skipped: pd.DataFrame) -> str:
+        return "; ".join(
+            f"{reason} ({len(rows):,}: {_naming(self.row_word, rows.to_numpy())})"
+            for reason, rows in skipped.groupby("reason", sort=False)["row"]
+        )
 
 
 @dataclass(frozen=True)
@@ -93,8 +118,10 @@ class Ledger:
         self._reasons = np.full(len(table), "", dtype=object)
         self._faults: dict[str, tuple[Fault, InputError]] = {}
         self._shown: list[tuple[np.ndarray, np.ndarray, str]] = []
+        self._questions: list[tuple[float, str]] = []  # each with the number of rows that it is about
+        self._harmless: set[str] = set()
         for reason, rows in table.left_out:
-            self.skip(rows, reason)
+            self.skip(rows, reason, harmless=True)
         self.reject(np.isin(table.rows, table.overlong_rows), OVERLONG)
 
     @property
@@ -106,10 +133,28 @@ class Ledger:
         """Return bool[rows] for each reason for which any of the marked rows was skipped."""
         return {reason: rows & (self._reasons == reason) for reason in dict.fromkeys(self._reasons[rows & ~self.live])}
 
-    def skip(self, rows: np.ndarray, reason: str) -> None:
+    def skip(self, rows: np.ndarray, reason: str, *, harmless: bool = False) -> None:
         """Leave out the rows marked in bool[rows]. A row keeps the first reason that it was given."""
         self._reasons[rows & self.live] = reason
         self.live = self.live & ~rows
+        if harmless:
+            self._harmless.add(reason)
+
+    def filter(self, role: str, rows: np.ndarray, reason: str, *, harmless: bool = False) -> None:
+        """Skip rows for what they say in a role. If its column was only guessed, the user is asked first."""
+        if role in self.table.guessed and (rows & self.live).any():
+            column = self.table.column(role)
+            self.ask(
+                f"Is {quoted(column.header)} the right column for “{ROLES[role].label}”? That is a guess, and it "
+                f"leaves out {self.values(column, rows & self.live)}. Accept it, or choose no column.",
+                math.inf,
+            )
+        self.skip(rows, reason, harmless=harmless and role not in self.table.guessed)
+
+    def ask(self, question: str, rows: float) -> None:
+        """Add a doubt that changes what is made of so many rows."""
+        self.doubts.append(question)
+        self._questions.append((rows, question))
 
     def reject(self, rows: np.ndarray, fault: Fault, *shown: Column) -> None:
         """Skip the rows, or refuse the file if it must be right throughout; the message quotes the `shown` cells."""
@@ -144,13 +189,20 @@ class Ledger:
         rows = rows & self.live
         rows[rows] = cells.each(column.cells[rows], lambda text: text.lower() not in NOTHING, bool)
         if rows.any():
-            values = listed([text for text, _ in Counter(column.cells[rows].tolist()).most_common(6)], 5)
-            self.doubts.append(
-                f"Not understood in column {quoted(column.header)}: {values} ({self.naming(rows)}). {consequence}"
-            )
+            values = self.values(column, rows)
+            self.ask(f"Not understood in column {quoted(column.header)}: {values}. {consequence}", rows.sum())
+
+    def values(self, column: Column, rows: np.ndarray) -> str:
+        """Return the commonest values of the rows marked in bool[rows], each with its row or its number of rows."""
+        counts, named = Counter(column.cells[rows].tolist()), []
+        for text, count in counts.most_common(_VALUES_NAMED):
+            where = self.naming(rows & (column.cells == text)) if count == 1 else counted(count, self.table.row_word)
+            label = f" for {quoted(column.legend[text])}" if text in column.legend else ""
+            named.append(f"{quoted(text) if text else 'an empty cell'}{label} ({where})")
+        return some_of(named, len(counts))
 
     def naming(self, rows: np.ndarray) -> str:
-        """Return a text such as `rows 2, 3, 5, …` for the rows marked in bool[rows]."""
+        """Return a text such as `rows 2, 3, 5 and 4 more` for the rows marked in bool[rows]."""
         return _naming(self.table.row_word, self.table.rows[rows])
 
     def show(self, lon: np.ndarray, lat: np.ndarray, group: str = "used", rows: np.ndarray | None = None) -> None:
@@ -196,6 +248,9 @@ class Ledger:
             row_word=self.table.row_word,
             points=_points(self._shown),
             remarks=tuple(self.remarks),
+            questions=tuple(question for _, question in sorted(self._questions, key=lambda pair: -pair[0])),
+            needs_answer=any(rows == math.inf for rows, _ in self._questions),
+            harmless=frozenset(self._harmless),
         )
 
 
@@ -209,6 +264,7 @@ def merged(value: T, readings: Sequence[Reading[T]], parts: Sequence[str]) -> Re
         reading.skipped.assign(reason=[f"{reason} in {quoted(part)}" for reason in reading.skipped["reason"]])
         for reading, part in zip(readings, parts, strict=True)
     ]
+    worst_first = sorted(readings, key=lambda reading: not reading.needs_answer)
     previews = [reading.preview for reading in readings if reading.used] or [readings[0].preview]
     return replace(
         readings[0],
@@ -220,8 +276,30 @@ def merged(value: T, readings: Sequence[Reading[T]], parts: Sequence[str]) -> Re
         doubts=tuple(dict.fromkeys(doubt for reading in readings for doubt in reading.doubts)),
         preview=pd.concat(previews, ignore_index=True).head(PREVIEW_ROWS),
         remarks=tuple(dict.fromkeys(remark for reading in readings for remark in reading.remarks)),
+        questions=tuple(dict.fromkeys(question for reading in worst_first for question in reading.questions)),
+        needs_answer=worst_first[0].needs_answer,
+        harmless=frozenset(
+            f"{reason} in {quoted(part)}" for one, part in zip(readings, parts, strict=True) for reason in one.harmless
+        ),
         points=pd.concat([reading.points for reading in readings], ignore_index=True),
     )
+
+
+def each_read(tables: Sequence[Table], read: Callable[[Ledger], Reading[T]], strict: bool = False) -> list[Reading[T]]:
+    """Read each table, and refuse the file only if none of them has a usable row."""
+    ledgers = [Ledger(table, strict, alone=len(tables) == 1) for table in tables]
+    readings = [read(ledger) for ledger in ledgers]
+    if not any(reading.used for reading in readings):
+        max(ledgers, key=lambda ledger: len(ledger.table)).refuse()
+    return readings
+
+
+def all_read(
+    tables: Sequence[Table], read: Callable[[Ledger], Reading[tuple[T, ...]]], strict: bool = False
+) -> Reading[tuple[T, ...]]:
+    """Return one reading with the records of all the tables."""
+    readings = each_read(tables, read, strict)
+    return merged(tuple(one for reading in readings for one in reading.value), readings, [one.part for one in tables])
 
 
 def not_empty(reading: Reading[T], name: str, what: str) -> Reading[T]:

@@ -1,6 +1,7 @@
 """Columns of areas and lengths, in the unit that the header or the cell names."""
 
 import re
+from collections.abc import Callable
 from math import isfinite
 
 import numpy as np
@@ -31,10 +32,15 @@ KILOMETRES: Units = {
 _WITH_UNIT = re.compile(r"[~±]?\s*(.*?\d)\s*(%|[^\W\d][\w .]*)")
 
 
-def unit_in(text: str, units: Units) -> str:
-    """Return the unit that a header or the end of a cell names, or ""."""
+def unit_in(text: str, units: Units, find: Callable[[str, str], object] = re.search) -> str:
+    """Return the unit that a header names, or "". With `re.fullmatch`, the text must be nothing but the unit."""
     spelled = " ".join(words(text.replace("%", " pct ")))
-    return next((unit for unit, (pattern, _) in units.items() if re.search(rf"\b({pattern})\b", spelled)), "")
+    return next((unit for unit, (pattern, _) in units.items() if find(rf"\b({pattern})\b", spelled)), "")
+
+
+def is_area(text: str) -> bool:
+    """Say whether a text is a number, with or without a unit of area."""
+    return isfinite(cells.any_number(_split(Column("", np.array([text], dtype=object)), ACRES)[0].cells[0]))
 
 
 def _split(column: Column, units: Units) -> tuple[Column, np.ndarray]:
@@ -43,7 +49,7 @@ def _split(column: Column, units: Units) -> tuple[Column, np.ndarray]:
 
     def split(text: str) -> tuple[str, str]:
         parts = _WITH_UNIT.fullmatch(text[:80])
-        unit = unit_in(parts[2], units) if parts else ""
+        unit = unit_in(parts[2], units, re.fullmatch) if parts else ""
         return (parts[1], unit) if parts and unit else (text.lstrip("~± "), of_column)
 
     bare, named = cells.each(column.cells, split, object).reshape(-1, 2).T

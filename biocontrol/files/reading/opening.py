@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from biocontrol.errors import InputError
-from biocontrol.files.reading import cells, choosing, column_guess, reshaping, systems
+from biocontrol.files.reading import cells, choosing, column_guess, reshaping, self_description, systems
 from biocontrol.files.reading.choices import Choices
 from biocontrol.files.reading.columns import KNOWN, SHEET_NAME, column_key, says
 from biocontrol.files.reading.formats import SheetOrLayer, parts_of
@@ -29,6 +29,7 @@ class Need:
     lacks: Callable[[Table], list[str]]  # each completes "It needs ..."
     prefer: tuple[str, ...] = ()  # the names of sheets to try first
     every_column: bool = False  # Otherwise a very wide table is read only where its headers are promising.
+    folders: str = ""  # a pattern for the whole name of the KML folders that hold this kind, if a file has others too
     yearly: str = ""  # the role of the cells, in a table that has a column for each year
     settle: Callable[[Table], Table] = lambda table: table  # the reader's own last word on the roles
     ours: Callable[[Table], Collection[str]] = lambda _: ()  # further headers of our own, which need no mention
@@ -72,7 +73,11 @@ def _open(upload: Upload, need: Need, choices: Choices) -> Opened:
     parts = parts_of(upload, keep)
     tables = _fitting(upload, parts, need, choices)
     unused = [header for table in tables for header in unused_headers(table, choices, need.ours(table))]
-    guessed = [one for table in tables for one in suggestions_for(table, choices, need.ours(table))]
+    suggested = [suggestions_for(table, choices, need.ours(table)) for table in tables]
+    guessed = [one for its in suggested for one in its]
+    tables = [
+        replace(table, guessed=frozenset(one.role for one in its)) for table, its in zip(tables, suggested, strict=True)
+    ]
     layout = replace(
         describe(tables, [part.title for part in parts], need.roles),
         filters=tuple((header, values_of(tables, header)) for header, _ in choices.leave_out),
@@ -136,7 +141,9 @@ def _candidates(upload: Upload, parts: list[SheetOrLayer], need: Need, choices: 
 def _with_roles(table: Table, need: Need, choices: Choices) -> tuple[Table, int, str]:
     """Return the table with its roles filled, how many things it lacks, and a message that names them."""
     problem = ""
-    table = reshaping.with_sheet_name(reshaping.with_whole_outlines(table))
+    table = reshaping.with_sheet_name(reshaping.with_whole_outlines(self_description.with_upper_headers(table)))
+    if "task" in need.roles:
+        table = self_description.with_own_jobs(table)
     if need.yearly:
         table = _by_year(table, need, choices)
     try:
@@ -144,8 +151,11 @@ def _with_roles(table: Table, need: Need, choices: Choices) -> tuple[Table, int,
     except InputError as error:
         problem = str(error)
     table = column_guess.with_guesses(column_guess.with_known_headers(table, need.roles), need.roles)
-    table = choosing.with_meanings(need.settle(table), choices)
+    table = need.settle(choosing.with_accepted_columns(table, choices))
+    table = choosing.with_meanings(self_description.with_years_of_titles(self_description.with_legends(table)), choices)
     table = reshaping.without_totals_or_example(table)
+    if need.folders and not choices.sheet:
+        table = reshaping.without_other_folders(table, need.folders)
     lacking = need.lacks(table)
     if problem or not lacking:
         return table, len(lacking) + bool(problem), problem

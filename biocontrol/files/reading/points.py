@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from biocontrol.files.reading import cells
+from biocontrol.files.reading import vocabulary as say
 from biocontrol.files.reading.formats.projection import in_degrees
 from biocontrol.files.reading.ledger import Fault, Ledger
 from biocontrol.files.reading.table import NOTHING, Column, Table
@@ -162,7 +163,14 @@ def _systems(table: Table, projected: np.ndarray | bool = True) -> Column:
     """Return each row's coordinate system: its own, or else the user's if the row is `projected`."""
     column = table.column("crs")
     stated = cells.each(column.cells, lambda text: cells.utm_system(text) or text, object)
+    old = _on_nad27(table)
+    stated[old] = cells.each(column.cells[old], lambda text: cells.utm_system(text, "NAD27") or text, object)
     return Column(column.header, np.where(~column.filled & projected, table.system, stated))
+
+
+def _on_nad27(table: Table) -> np.ndarray:
+    """Mark in bool[rows] those on the datum of 1927. The later ones agree to within a metre or two."""
+    return cells.each(table.column("datum").cells, say.datum, object) == "NAD27"
 
 
 def _unprojected(ledger: Ledger, shapes: np.ndarray, system: str) -> np.ndarray | None:
@@ -190,13 +198,16 @@ def _from_columns(ledger: Ledger, wanted: np.ndarray, points: Points) -> None:
         not {x.lower(), y.lower()} <= NOTHING for x, y in zip(lon.cells[unread], lat.cells[unread], strict=True)
     ]
     ledger.reject(unread, BAD_COORDINATES, lon, lat)
-    systems = _systems(table)
-    for system in dict.fromkeys(systems.cells[wanted & systems.filled]):
-        # Coordinates that already are degrees stay so: the column then describes others, or a shape now gone.
-        rows = wanted & (systems.cells == system) & ((np.abs(points.lon) > 180) | (np.abs(points.lat) > 180))
-        if rows.any():
-            import shapely
+    # Coordinates that already are degrees stay so: a column of systems then describes others, or a shape now gone.
+    projected = (np.abs(points.lon) > 180) | (np.abs(points.lat) > 180)
+    systems = np.where(projected, _systems(table).cells, np.where(_on_nad27(table) & points.given, "EPSG:4267", ""))
+    if table.has("datum"):
+        datum = table.column("datum")
+        ledger.not_understood(datum, wanted & ~cells.each(datum.cells, say.datum, bool), "It was taken as NAD83.")
+    for system in filter(None, dict.fromkeys(systems[wanted])):
+        import shapely
 
-            moved = _unprojected(ledger, shapely.points(points.lon[rows], points.lat[rows]), system)
-            points.lon[rows], points.lat[rows] = shapely.bounds(moved).T[:2]
-            ledger.reject(rows & ~points.given, NOT_DEGREES, lon, lat)
+        rows = wanted & (systems == system)
+        moved = _unprojected(ledger, shapely.points(points.lon[rows], points.lat[rows]), system)
+        points.lon[rows], points.lat[rows] = shapely.bounds(moved).T[:2]
+        ledger.reject(rows & ~points.given, NOT_DEGREES, lon, lat)

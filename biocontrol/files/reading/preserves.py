@@ -49,12 +49,12 @@ def read_preserves(upload: Upload, *, choices: Choices | None = None) -> Reading
 def read_table(table: Table, choices: Choices) -> Reading[tuple[dict[str, Any], ...]]:
     """Read the preserves of a table that is already open."""
     ledger = Ledger(table)
-    _skip_other_folders(ledger)
     given = texts_of(ledger, "name")
     if len(given) == 1 and not given[0]:
         given[0] = " ".join(PurePath(table.file_name).stem.replace("_", " ").split())
         ledger.remarks.append(f"The preserve has no name, so it takes the file's: {quoted(given[0])}.")
     labels = np.array([name or f"Preserve {number}" for number, name in enumerate(given, 1)], dtype=object)
+    _skip_pins_and_paths(ledger, labels, choices.keep_apart)
     figures = read_figures(ledger, labels)
     figures["hemlock_acres"][word_of(ledger, labels, "has_hemlock") == say.NO_HEMLOCK] = 0
     first = ledger.live if choices.keep_apart else parcels.joined(ledger, given, figures)
@@ -68,19 +68,33 @@ def read_table(table: Table, choices: Choices) -> Reading[tuple[dict[str, Any], 
     return not_empty(ledger.records({"name": names} | fields, shown, first), table.file_name, "preserve")
 
 
-def _skip_other_folders(ledger: Ledger) -> None:
-    """Beside outlines, skip the folders of a KML file that hold only pins and paths with no acres, such as parking."""
+def _skip_pins_and_paths(ledger: Ledger, names: np.ndarray, keep_apart: bool) -> None:
+    """Beside outlines, skip the pins and inner paths that give no figures, such as car parks and trails.
+
+    If each row is to be a preserve, only those of KML folders with no outlines are skipped.
+    """
     import shapely
 
     table = ledger.table
-    folders = next((column.cells for column in table.columns if column.header == FOLDER), None)
-    if folders is None or table.geometry is None:
+    if table.geometry is None:
         return
-    outlined = shapely.get_dimensions(table.geometry) == 2
-    if outlined.any():
-        with_land = set(folders[outlined | table.column("acres").filled])
-        for folder in dict.fromkeys(folder for folder in folders if folder not in with_land):
-            ledger.skip(folders == folder, f"in the folder {quoted(folder)}, which has no outlines")
+    dimensions = shapely.get_dimensions(table.geometry)
+    figured = np.any([table.column(role).filled for role in FIGURE_ROLES], axis=0)
+    # A closed path may be a boundary that someone walked, unless it lies inside an outline.
+    boxes, paths = shapely.envelope(table.geometry), np.flatnonzero(dimensions == 1)
+    inside = shapely.STRtree(boxes[paths]).query(boxes[dimensions == 2], "contains_properly")[1]
+    figured[np.delete(paths, inside)] = True
+    if keep_apart:
+        folders = next((column.cells for column in table.columns if column.header == FOLDER), np.zeros(len(table)))
+        figured |= np.isin(folders, folders[dimensions == 2])
+    if (dimensions[ledger.live] == 2).any() and (rows := ledger.live & np.isin(dimensions, (0, 1)) & ~figured).any():
+        ledger.ask(
+            f"Pins and paths beside the outlines were not taken as preserves: {listed(names[rows].tolist(), 6)}. If "
+            "they are preserves, give their acres, or make each row a preserve of its own (in a scenario file, "
+            "keep_apart = true).",
+            rows.sum(),
+        )
+        ledger.skip(rows, "a pin or a path beside the outlines")
 
 
 def _fill_priorities(ledger: Ledger, names: np.ndarray, priorities: np.ndarray, rows: np.ndarray) -> None:
@@ -164,6 +178,7 @@ NEED = Need(
     (*POINT_ROLES, "name", *FIGURE_ROLES),
     lacks_points,
     prefer=("preserves",),
+    folders="(preserve |property |parcel )?boundar(y|ies)|(our )?(preserves|properties|parcels)",
     every_column=True,
     settle=_settle,
     suits=_has_sizes,

@@ -29,7 +29,7 @@ def ranked(ledger: Ledger, role: str) -> tuple[np.ndarray, np.ndarray]:
     worded = ~written & np.isfinite(values)
     if worded.any():
         pairs = sorted(dict(zip(column.cells[worded], values[worded], strict=True)).items(), key=lambda pair: -pair[1])
-        taken = ", ".join(f"{quoted(text)} as {value:g}" for text, value in pairs[:12])
+        taken = ", ".join(f"{quoted(text)} as {value:g}" for text, value in pairs)
         remarks = ledger.doubts if written.any() and not ledger.table.meanings.get(role) else ledger.notes
         remarks.append(f"In column {quoted(column.header)}, words were taken as numbers: {taken}.")
     return values, np.isnan(values) & (said != say.UNKNOWN)

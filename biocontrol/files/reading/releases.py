@@ -15,9 +15,16 @@ from biocontrol.files.reading import cells
 from biocontrol.files.reading import vocabulary as say
 from biocontrol.files.reading.choices import Choices
 from biocontrol.files.reading.column_guess import spare_columns
-from biocontrol.files.reading.field_work import Places, keep_work, with_named_places, work_points
+from biocontrol.files.reading.field_work import (
+    Places,
+    keep_meaning,
+    keep_work,
+    sheets_of,
+    with_named_places,
+    work_points,
+)
 from biocontrol.files.reading.figures import counts_of, row_names
-from biocontrol.files.reading.ledger import Fault, Ledger, Reading
+from biocontrol.files.reading.ledger import Fault, Ledger, Reading, all_read
 from biocontrol.files.reading.opening import Need, opened
 from biocontrol.files.reading.placement import NO_LOCATION, place
 from biocontrol.files.reading.points import lacks_points, read_points, reject_astray
@@ -30,9 +37,11 @@ from biocontrol.landscape import PATCH_KM, Landscape
 from biocontrol.landscape.grid import great_circle_km
 
 FAR = Fault("far from every patch of the network", "Check the coordinates, or name the patch.")
+_OTHER_PREDATOR = "another predator, and only beetles are planned for"
+_CHECKED_WITHIN_KM = 0.3
 _EXPORTED = re.compile(
     r"patch|lon|lat|name|description|folder|place|county|state|park|forest or park|preserve|stand|no\.|pest_chance|"
-    r"what|ogr_style|(cost_|adds[_ ]|pest at the point |pest present ).*",
+    r"what|trees|ogr_style|(cost_|adds[_ ]|pest at the point |pest present ).*",
     re.IGNORECASE,
 )
 NO_COORDINATES = Fault("no patch named", "The network has no lon and lat, so a plan needs a patch column.")
@@ -53,13 +62,15 @@ def read_releases(
     are past ones, and any that is marked as failed is skipped.
     """
     with opened(upload, _PAST_NEED if years is None else _NEED, choices) as file:
-        return file.described(_in_patches(Ledger(file.table, strict=True), places, years, coordinates))
+        reading = all_read(file.tables, lambda ledger: _in_patches(ledger, places, years, coordinates), strict=True)
+        return file.described(replace(reading, value=tuple(dict.fromkeys(reading.value))))
 
 
 def _in_patches(
     ledger: Ledger, places: Landscape | Sequence[str], years: Sequence[int] | None, coordinates: ArrayLike | None
 ) -> Reading[tuple[tuple[str, int], ...]]:
-    _keep_releases(ledger)
+    keep_work(ledger, "release")
+    keep_meaning(ledger, "agent", say.OTHER_PREDATOR, _OTHER_PREDATOR)
     if isinstance(places, Landscape):
         placed = place(ledger, places, areas="middle", shores=years is None)
         patches, lon, lat = placed.preview(len(ledger.table))["patch"], placed.lon, placed.lat
@@ -72,7 +83,7 @@ def _in_patches(
     if years is None:
         failed = ledger.live & (_outcomes(ledger, "Such a release counts like any other.") == say.FAILED)
         ledger.show(lon, lat, say.FAILED, failed)
-        ledger.skip(failed, "marked as failed, so it left no colony")
+        ledger.filter("established", failed, "marked as failed, so it left no colony")
     releases = _once_each(ledger, "patch", patches, when)
     ledger.show(lon, lat)
     return ledger.reading(releases, {"patch": patches, "year": when})
@@ -83,37 +94,58 @@ def read_release_points(
 ) -> Reading[tuple[dict[str, Any], ...]]:
     """Read `lon`, `lat`, `year` and `established` (True, False, or None for unchecked), in the file's order.
 
-    A file that counts its `beetles` gives those too. With `places`, a row may give the name of a preserve or a stand in
-    place of its coordinates.
+    A file that counts its `beetles` gives those too. A release that later rows went back to has `checks`, each with
+    its `year` and `found`, and the last of them says whether it is established. With `places`, a row may give the name
+    of a preserve or a stand in place of its coordinates.
     """
     with opened(upload, with_named_places(_POINTS_NEED, places), choices) as file:
-        return file.described(_at_points(Ledger(file.table, strict=True), places))
-
-
-def _keep_releases(ledger: Ledger) -> None:
-    keep_work(ledger, "release")
-    column = ledger.table.column("agent")
-    others = ledger.live & (meanings_in(ledger.table, "agent", column) == say.OTHER_PREDATOR)
-    if others.any():
-        named = listed(list(dict.fromkeys(column.cells[others])), 5)
-        ledger.doubts.append(
-            f"Only beetles are planned for, so releases of {named} are left out ({ledger.naming(others)})."
-        )
-        ledger.skip(others, "another predator")
+        reading = all_read(file.tables, lambda ledger: _at_points(ledger, places), strict=True)
+        return file.described(_with_checks_attached(reading))
 
 
 def _at_points(ledger: Ledger, places: Places | None) -> Reading[tuple[dict[str, Any], ...]]:
-    _keep_releases(ledger)
+    """Read the releases and the checks among them, which `check` marks."""
+    is_check = keep_work(ledger, "release", "check")
+    keep_meaning(ledger, "agent", say.OTHER_PREDATOR, _OTHER_PREDATOR)
+    said = _outcomes(ledger, "Such a release counts as unchecked.")
+    beetles = counts_of(ledger, row_names(ledger), "beetles")
+    counted = is_check & (said == say.UNCHECKED) & np.isfinite(beetles)
+    said[counted] = np.where(beetles[counted] > 0, say.ESTABLISHED, say.FAILED)
+    unanswered = is_check & (said != say.ESTABLISHED) & (said != say.FAILED)
+    ledger.filter("task", unanswered, 'its task is "Check", and it has no result', harmless=True)
     points = work_points(ledger, places)
     years = real_years(ledger)
-    said = _outcomes(ledger, "Such a release counts as unchecked.")
     established = np.array([{say.ESTABLISHED: True, say.FAILED: False}.get(word) for word in said], dtype=object)
-    beetles = counts_of(ledger, row_names(ledger), "beetles")
-    _once_each(ledger, "place", points.lon, points.lat, years, established)
-    ledger.show(points.lon, points.lat, rows=ledger.live & (said != say.FAILED))
-    ledger.show(points.lon, points.lat, say.FAILED, ledger.live & (said == say.FAILED))
+    _once_each(ledger, "place", points.lon, points.lat, years, established, is_check)
+    ledger.show(points.lon, points.lat, rows=ledger.live & ~is_check & (said != say.FAILED))
+    ledger.show(points.lon, points.lat, say.FAILED, ledger.live & ~is_check & (said == say.FAILED))
     fields = {"lon": points.lon, "lat": points.lat, "year": years, "established": established}
-    return ledger.records(fields | ({"beetles": beetles} if ledger.table.has("beetles") else {}))
+    fields |= {"beetles": beetles} if ledger.table.has("beetles") else {}
+    return ledger.records(fields | ({"check": is_check} if (is_check & ledger.live).any() else {}))
+
+
+def _with_checks_attached(reading: Reading[tuple[dict[str, Any], ...]]) -> Reading[tuple[dict[str, Any], ...]]:
+    """Move each check to the nearest release that was made by its year."""
+    checks = [row for row in reading.value if row.get("check")]
+    releases = [{key: row[key] for key in row if key != "check"} for row in reading.value if not row.get("check")]
+    lon, lat, years = (np.array([row[key] for row in releases]) for key in ("lon", "lat", "year"))
+    strays = []
+    for check in sorted(checks, key=lambda row: (row["year"], row["established"])):
+        km = np.where(years <= check["year"], great_circle_km(lon, lat, check["lon"], check["lat"]), np.inf)
+        if km.min(initial=np.inf) > _CHECKED_WITHIN_KM:
+            strays.append(f"{check['lat']:.4f}, {check['lon']:.4f} ({check['year']})")
+            continue
+        release = releases[np.lexsort((-years, km))[0]]
+        earlier = (one for one in release.get("checks", ()) if one["year"] < check["year"])
+        release["checks"] = (*earlier, {"year": check["year"], "found": check["established"]})
+        release["established"] = check["established"]
+    reading = replace(reading, value=tuple(releases))
+    if not strays:
+        return reading
+    return reading.doubting(
+        f"Checks with no release in this file are not used: {listed(strays, 3)}. "
+        "Add the file again as checks of releases."
+    )
 
 
 def _outcomes(ledger: Ledger, if_unclear: str) -> np.ndarray:
@@ -132,7 +164,7 @@ def _once_each(ledger: Ledger, place: str, *fields: np.ndarray) -> tuple[Any, ..
     ):
         first_rows.setdefault(tuple(release), at)
     repeated = ~np.isin(np.arange(len(ledger.table)), list(first_rows.values()))
-    ledger.skip(repeated, f"repeats an earlier release in the same {place} and year")
+    ledger.skip(repeated, f"repeats an earlier release in the same {place} and year", harmless=True)
     return tuple(first_rows)
 
 
@@ -169,6 +201,7 @@ _PAST_NEED = replace(
     prefer=("plan", "releases", "pastreleases"),
     yearly="done",
     settle=with_listed_years_apart,
+    several=partial(sheets_of, "release"),
 )
 _POINTS_NEED = replace(_PAST_NEED, roles=(*_PAST_NEED.roles[1:], "beetles"), lacks=partial(_lacks, patch_will_do=False))
 

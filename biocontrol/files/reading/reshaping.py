@@ -9,12 +9,12 @@ import numpy as np
 from biocontrol.files.reading import cells
 from biocontrol.files.reading import vocabulary as say
 from biocontrol.files.reading.column_guess import INFESTATION
-from biocontrol.files.reading.columns import SHEET_NAME, says
-from biocontrol.files.reading.table import Column, Table
+from biocontrol.files.reading.columns import FOLDER, SHEET_NAME, says, words
+from biocontrol.files.reading.table import Column, Table, listed, quoted
 from biocontrol.files.reading.upload import check_rows
 
 EXAMPLE = "(example)"
-"""A row whose first cell starts with this is the example of the workbook to fill in."""
+"""A row with a cell that starts with this is the example of the workbook to fill in."""
 EXAMPLE_ROW = "the example row"
 YEAR_IN_THE_HEADER = "Year in the header"
 
@@ -42,14 +42,38 @@ def with_whole_outlines(table: Table) -> Table:
     return table.replacing([first, *more], [whole])
 
 
+def example_rows(table: Table) -> np.ndarray:
+    """Mark in bool[rows] the example of our own workbook, wherever its columns have been moved to."""
+    marked = [*table.columns[:1], *(column for column in table.columns if column.header in ("Name", "Preserve"))]
+    rows = [at for column in marked for at, text in enumerate(column.cells.tolist()) if text.startswith(EXAMPLE)]
+    return np.isin(np.arange(len(table)), rows)
+
+
+def without_other_folders(table: Table, wanted: str) -> Table:
+    """If some folders of a KML file are named for what is being read, leave out the others."""
+    folders = next((column.cells for column in table.columns if column.header == FOLDER), np.zeros(0))
+    paths: list[str] = list(dict.fromkeys(folders.tolist()))
+    others = [
+        path for path in paths if not any(re.fullmatch(wanted, " ".join(words(its))) for its in path.split(" / "))
+    ]
+    if len(others) in (0, len(paths)):
+        return table
+    for path in others:
+        table = table.leaving_out(folders == path, f"in the folder {quoted(path)}")
+    read = listed([path for path in paths if path not in others])
+    return table.doubting(
+        f"Only {read} was read, and not {listed(others)}. To use another folder, choose it as the layer."
+    )
+
+
 def without_totals_or_example(table: Table) -> Table:
     """Leave out a row of totals, and the example row of our own workbook."""
     if table.geometry is not None or not table.columns or table.has("source") or table.has("patch"):
         return table
     first = table.columns[0].cells
     labels = table.columns_for("name")[0].cells if table.has("name") else first
-    if examples := [at for at, text in enumerate(first.tolist()) if text.startswith(EXAMPLE)]:
-        table = table.leaving_out(np.isin(np.arange(len(table)), examples), EXAMPLE_ROW)
+    if (examples := example_rows(table)).any():
+        table = table.leaving_out(examples, EXAMPLE_ROW)
     if totals := [at for at, text in enumerate(labels.tolist()) if _TOTAL.fullmatch(text)]:
         table = table.leaving_out(np.isin(np.arange(len(table)), totals), "a row of totals")
     return table

@@ -6,7 +6,7 @@ from math import isfinite
 
 import numpy as np
 
-from biocontrol.files.reading import cells
+from biocontrol.files.reading import cells, measures
 from biocontrol.files.reading import vocabulary as say
 from biocontrol.files.reading.table import Column, Table
 from biocontrol.scenarios.facts import FACTS, Fact
@@ -28,8 +28,12 @@ def _as_written(understood: Callable[[str], object]) -> Callable[[str], str | No
     return lambda text: say.AS_WRITTEN if say.is_blank(text) or understood(text) else None
 
 
+def _or_blank(judge: Callable[[str], str | None]) -> Callable[[str], str | None]:
+    return lambda text: say.UNKNOWN if say.is_blank(text) else judge(text)
+
+
 _RANKS = (*say.RANKS, say.AS_WRITTEN, say.UNKNOWN)
-_AMOUNT = _as_written(cells.starts_with_digit)
+_AMOUNT = _as_written(measures.is_area)
 _COUNT = _as_written(lambda text: cells.count(text) >= 0)
 _YEARS = _as_written(lambda text: isfinite(cells.latest_year(text)) or say.yes_or_no(text) == say.NO)
 _WITH_SYNONYMS = {"health": say.health}
@@ -37,7 +41,7 @@ _WITH_SYNONYMS = {"health": say.health}
 
 def _role_of(key: str, fact: Fact) -> Role:
     def exactly(text: str) -> str | None:
-        return say.UNKNOWN if say.is_blank(text) else text.lower() if text.lower() in fact.words else None
+        return text.lower() if text.lower() in fact.words else None
 
     def is_list(text: str) -> bool:
         return bool(say.yes_or_no(text)) or say.listed_words(fact.words, text) is not None
@@ -47,7 +51,7 @@ def _role_of(key: str, fact: Fact) -> Role:
         "trees": Role(fact.label, _COUNT),
         "year": Role(fact.label, _YEARS),
         "priority": Role(fact.label, say.rank, _RANKS),
-        "word": Role(fact.label, _WITH_SYNONYMS.get(key, exactly), (*fact.words, say.UNKNOWN)),
+        "word": Role(fact.label, _WITH_SYNONYMS.get(key, _or_blank(exactly)), (*fact.words, say.UNKNOWN)),
         "words": Role(fact.label, _as_written(is_list)),
     }[fact.kind]
 
@@ -59,6 +63,7 @@ ROLES = {
     "position": Role("Latitude and longitude in one cell"),
     "wkt": Role("Shape as text (WKT)"),
     "crs": Role("Coordinate system or UTM zone"),
+    "datum": Role("Datum"),
     "fips": Role("County FIPS code"),
     "county": Role("County name"),
     "state": Role("State"),
@@ -71,10 +76,13 @@ ROLES = {
     "result": Role("Result", say.result, (say.FOUND, say.NOT_FOUND, say.ERADICATED, say.LEFT_OUT)),
     "status": Role("Status, such as negative or eradicated"),
     "absence_id": Role("Id of a survey that found nothing"),
-    "task": Role("Task of the crew"),
+    "task": Role("Task of the crew", _or_blank(say.task), say.TASKS),
     "done": Role("Whether the work was done", say.done, (say.YES, say.NO)),
     "agent": Role("Predator released", say.agent, (say.BEETLES, say.OTHER_PREDATOR)),
     "established": Role("Whether the beetles took hold", say.outcome, (say.ESTABLISHED, say.FAILED, say.UNCHECKED)),
+    "product": Role("Product", say.product, (say.INSECTICIDE, say.OTHER_PRODUCT, say.UNKNOWN)),
+    "tag": Role("Tag of a single tree"),
+    "diameter": Role("Diameter of a single tree"),
     "beetles": Role("Number of beetles", _COUNT),
     "name": Role("Name"),
     "type": Role("Forest type", say.forest_type, (say.HEMLOCK, say.NO_HEMLOCK)),
@@ -89,7 +97,7 @@ ROLES = {
     "prey": Role("Chance that the prey spreads"),
     "predator": Role("Chance that the predator spreads"),
 }
-POINT_ROLES = ("lon", "lat", "position", "wkt", "crs")
+POINT_ROLES = ("lon", "lat", "position", "wkt", "crs", "datum")
 PLACE_ROLES = ("patch", *POINT_ROLES, "fips", "county", "state", "location")
 YEAR_ROLES = tuple(name for name, role in ROLES.items() if role.judge is _YEARS)
 NAMED_PLACE_ROLES = ("preserve", "stand")

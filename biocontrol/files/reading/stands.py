@@ -21,20 +21,32 @@ from biocontrol.files.reading.figures import (
     word_of,
 )
 from biocontrol.files.reading.forest_types import names_hemlock, type_column
+from biocontrol.files.reading.layout import Refusal
 from biocontrol.files.reading.ledger import Ledger, Reading, not_empty
 from biocontrol.files.reading.opening import Need, opened
 from biocontrol.files.reading.points import lacks_points
 from biocontrol.files.reading.roles import POINT_ROLES, meanings_in
-from biocontrol.files.reading.table import Table, listed, quoted
+from biocontrol.files.reading.table import Table, listed, quoted, some_of
 from biocontrol.files.reading.upload import Upload
 from biocontrol.scenarios.stand_land import ASSUMED_STAND_ACRES
 
 _TYPES_NAMED = 8
 
 
+class ListOfTrees(Refusal):
+    """The error for a file that was given as stands, and has a row for each tree."""
+
+
 def read_stands(upload: Upload, *, choices: Choices | None = None) -> Reading[tuple[dict[str, Any], ...]]:
     """Read every shape, with or without hemlock. Each has a preserve's fields, and `type`, `hemlock` and `preserve`."""
     with opened(upload, _NEED, choices) as file:
+        if lists_trees(file.table):
+            raise ListOfTrees(
+                f"{upload.name} is a list of single trees, not of stands, since it has diameters "
+                f"({quoted(file.table.columns_for('diameter')[0].header)}) and no acres. Add it as counts of trees. If "
+                "its rows are stands, choose no column for the diameter.",
+                file.layout,
+            )
         return file.described(not_empty(_read(Ledger(file.table)), upload.name, "stand"))
 
 
@@ -48,7 +60,14 @@ def _read(ledger: Ledger) -> Reading[tuple[dict[str, Any], ...]]:
     answers = word_of(ledger, labels, "has_hemlock")
     answered = (answers == say.HEMLOCK) | (answers == say.NO_HEMLOCK)
     if column.filled.any():
-        hemlock = np.where(answered, answers, meanings_in(table, "type", column)) == say.HEMLOCK
+        types = meanings_in(table, "type", column)
+        # A row's own figures outrank a type that merely does not name hemlock, such as a code.
+        untold = ~np.isin(column.cells, list(table.told.get("type", ())))
+        types[untold & (figures["hemlock_acres"] > 0)] = say.HEMLOCK
+        ledger.not_understood(
+            column, ~answered & ~types.astype(bool), "It counts as having no hemlock until you tick it."
+        )
+        hemlock = np.where(answered, answers, types) == say.HEMLOCK
         if _has_own_header(table, "has_hemlock"):  # In our workbook, a stand has hemlock unless its row denies it.
             hemlock |= ~answered & ~column.filled
         statement = _about_types(ledger, hemlock, acres)
@@ -73,6 +92,14 @@ def _read(ledger: Ledger) -> Reading[tuple[dict[str, Any], ...]]:
     own = {"name": names, "preserve": texts_of(ledger, "preserve"), "type": column.cells, "hemlock": hemlock}
     blank = {key: cells.each(own[key], lambda text: text or None, object) for key in ("name", "preserve", "type")}
     return ledger.records(own | fields, shown | blank | {"hemlock": np.where(hemlock, "yes", "no")})
+
+
+def lists_trees(table: Table) -> bool:
+    """Say whether the rows are single trees: points with a diameter, and with no acres and no number of trees."""
+    is_sized = any(map(table.fills, ("acres", "hemlock_acres", "trees", "wkt")))
+    return (
+        table.fills("diameter") and not is_sized and not (table.geometry is not None and _any_outline(table.geometry))
+    )
 
 
 def _has_own_header(table: Table, role: str) -> bool:
@@ -102,8 +129,7 @@ def _about_types(ledger: Ledger, hemlock: np.ndarray, acres: np.ndarray) -> str:
     named = [
         f"{quoted(text) if text else 'no type'} ({_acres(size)})" for text, size in sizes.most_common(_TYPES_NAMED)
     ]
-    more = f" and {len(sizes) - len(named):,} more" if len(sizes) > len(named) else ""
-    return f"{_acres(sizes.total())} of {_acres(acres.sum())} acres count as hemlock: {', '.join(named)}{more}."
+    return f"{_acres(sizes.total())} of {_acres(acres.sum())} acres count as hemlock: {some_of(named, len(sizes))}."
 
 
 def _acres(acres: float) -> str:
@@ -127,9 +153,10 @@ def _suits(table: Table) -> bool:
 
 
 _NEED = Need(
-    (*POINT_ROLES, "type", "preserve", "name", *FIGURE_ROLES),
+    (*POINT_ROLES, "type", "preserve", "name", *FIGURE_ROLES, "diameter"),
     lacks_points,
     prefer=("stands",),
+    folders="((hemlock|forest) )?stands|hemlocks?|forest types|vegetation",
     every_column=True,
     settle=_settle,
     suits=_suits,

@@ -16,10 +16,9 @@ from biocontrol.files.reading import vocabulary as say
 from biocontrol.files.reading.choices import Choices
 from biocontrol.files.reading.columns import column_key, known_headers, whole_key
 from biocontrol.files.reading.roles import ROLES, YEAR_ROLES, interpreter
-from biocontrol.files.reading.table import Column, Table, listed, quoted
+from biocontrol.files.reading.table import Column, Table, listed, quoted, some_of
 
-_EXAMPLES = 4
-_MOST_UNUSED_NAMED = 100
+_EXAMPLES = 8
 
 
 @dataclass(frozen=True)
@@ -57,7 +56,7 @@ def unused_headers(table: Table, choices: Choices, ours: Collection[str]) -> lis
 
 
 def unused_sentence(headers: Sequence[str]) -> str:
-    return f"Columns not used: {listed(headers, _MOST_UNUSED_NAMED)}."
+    return f"Columns not used: {listed(headers)}."
 
 
 def _meaning(table: Table, role: str, column: Column) -> str:
@@ -70,7 +69,9 @@ def _meaning(table: Table, role: str, column: Column) -> str:
         if numbers:
             most, least = (numbers[0], numbers[-1]) if role == "rank" else (numbers[-1], numbers[0])
             return f"{most} counts most" if most == least else f"{most} counts most, and {least} least"
-    if ROLES[role].meanings:
+    # A stand's own figure for its hemlock outranks its type.
+    is_worded = bool(ROLES[role].meanings) and not (role == "type" and table.fills("hemlock_acres"))
+    if is_worded:
         # One value of each meaning goes first, so that a rare "no" is not hidden behind many kinds of "yes".
         leading = {meaning(text): text for text in reversed(texts)}.values()
         texts.sort(key=lambda text: text not in leading)
@@ -81,22 +82,25 @@ def _meaning(table: Table, role: str, column: Column) -> str:
         texts = [str(cells.spreadsheet_date(cells.any_number(text), table.dates_from_1904) or text) for text in texts]
     if not any(made):
         return f"it holds values such as {' and '.join(map(quoted, texts[:2]))}"
-    return ", ".join(f"{quoted(text)} is {its or 'as written'}" for text, its in zip(texts, made, strict=False))
+    pairs = [f"{quoted(text)} is {its or 'as written'}" for text, its in zip(texts, made, strict=False)]
+    different = sum(not say.is_blank(text) for text in set(column.cells)) if is_worded else 0
+    return some_of(pairs, different)
 
 
 def _made_of(table: Table, role: str, column: Column, text: str) -> str:
     """Return what a value of a role without words is read as, or "" if that is just what it says."""
     if text in table.rewritten.get(role, {}):
         return table.rewritten[role][text] or say.UNKNOWN
-    if role == "treated" and say.yes_or_no(text) == say.NO:
+    if role != "year" and role in YEAR_ROLES and say.yes_or_no(text) == say.NO:
         return "never"
     if role in YEAR_ROLES:
         year = cells.latest_year(text, table.dates_from_1904)
         made = f"{year:.0f}" if isfinite(year) else "not understood"
         return "" if made == text else made
-    if role in ("acres", "hemlock_acres") and cells.starts_with_digit(text):
+    if role in ("acres", "hemlock_acres") and measures.is_area(text):
         return measures.area_in_words(column, text)
     if role == "uncertainty":
         km = measures.kilometres(Column(column.header, np.array([text], dtype=object)))[0]
         return f"{1000 * km:,.0f} m" if isfinite(km) else "not understood"
-    return cells.utm_system(text) if role == "crs" else ""
+    datums = {say.datum(text) for its in table.columns_for("datum") for text in its.commonest}
+    return cells.utm_system(text, "NAD27" if datums == {"NAD27"} else None) if role == "crs" else ""

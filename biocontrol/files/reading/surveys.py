@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -12,22 +11,21 @@ from biocontrol.files.reading.choices import Choices
 from biocontrol.files.reading.counties import names_a_county
 from biocontrol.files.reading.field_work import Places, place_by_name, with_named_places
 from biocontrol.files.reading.findings import SURVEY_ROLES, is_about_the_pest, judge, settle
-from biocontrol.files.reading.ledger import Ledger, Reading, merged
+from biocontrol.files.reading.ledger import Ledger, Reading, all_read, each_read, merged
 from biocontrol.files.reading.opening import Need, opened
 from biocontrol.files.reading.placement import lacks_location, place
 from biocontrol.files.reading.points import NO_POINT, read_points, reject_slips
-from biocontrol.files.reading.table import Table
 from biocontrol.files.reading.timing import lacks_year, real_years
 from biocontrol.files.reading.upload import Upload
-from biocontrol.files.reading.vocabulary import FOUND, NOT_FOUND
+from biocontrol.files.reading.vocabulary import FOUND, NOT_FOUND, is_obscured
 from biocontrol.landscape import Landscape
 from biocontrol.landscape.grid import great_circle_km
 
-T = TypeVar("T")
 NEGATIVE = "pest not found"
 TOO_VAGUE = "too vague for a preserve"
 MAX_UNCERTAINTY_KM = 20
 MAX_POINT_UNCERTAINTY_KM = 1
+_OBSCURED_KM = 27  # across the square of 0.2 degrees in which iNaturalist moves a point
 
 _NEED = Need(
     SURVEY_ROLES,
@@ -41,7 +39,7 @@ _NEED = Need(
 def read_surveys(upload: Upload, landscape: Landscape, *, choices: Choices | None = None) -> Reading[dict[str, int]]:
     """Read the earliest year in which the adelgid was seen in each patch, by patch id."""
     with opened(upload, _NEED, choices) as file:
-        readings = _each(file.tables, lambda ledger: _on_grid(ledger, landscape))
+        readings = each_read(file.tables, lambda ledger: _on_grid(ledger, landscape))
     earliest: dict[str, int] = {}
     for reading in readings:
         earliest.update({patch: min(year, earliest.get(patch, year)) for patch, year in reading.value.items()})
@@ -56,25 +54,14 @@ def read_survey_points(
     With `places`, a row may give the name of a preserve or a stand in place of its coordinates.
     """
     with opened(upload, with_named_places(_NEED, places), choices) as file:
-        readings = _each(file.tables, lambda ledger: _as_points(ledger, places))
-    surveys = tuple(survey for reading in readings for survey in reading.value)
-    return file.described(merged(surveys, readings, [table.part for table in file.tables]))
-
-
-def _each(tables: list[Table], read: Callable[[Ledger], Reading[T]]) -> list[Reading[T]]:
-    """Read each table, and refuse the file only if none of them has a usable row."""
-    ledgers = [Ledger(table, alone=len(tables) == 1) for table in tables]
-    readings = [read(ledger) for ledger in ledgers]
-    if not any(reading.used for reading in readings):
-        max(ledgers, key=lambda ledger: len(ledger.table)).refuse()
-    return readings
+        return file.described(all_read(file.tables, lambda ledger: _as_points(ledger, places)))
 
 
 def _on_grid(ledger: Ledger, landscape: Landscape) -> Reading[dict[str, int]]:
     found = judge(ledger)
     negatives = Ledger(ledger.table)  # placed only to be shown
     negatives.live &= ledger.live & ~found
-    ledger.skip(~found, NEGATIVE)
+    ledger.skip(~found, NEGATIVE, harmless=True)
     vague = _uncertainty_km(ledger) > MAX_UNCERTAINTY_KM
     ledger.skip(vague & ~names_a_county(ledger.table), f"location uncertain by more than {MAX_UNCERTAINTY_KM} km")
     years = real_years(ledger)
@@ -113,4 +100,5 @@ def _uncertainty_km(ledger: Ledger) -> np.ndarray:
     """Return the largest uncertainty of location that each row states, in km, or 0, as float[rows]."""
     columns = ledger.table.all_for("uncertainty")
     stated = [measures.kilometres(column) for column in columns]
-    return np.fmax.reduce([np.zeros(len(ledger.table)), *stated])
+    moved = [_OBSCURED_KM * cells.each(column.cells, is_obscured) for column in columns]
+    return np.fmax.reduce([np.zeros(len(ledger.table)), *stated, *moved])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -23,8 +24,10 @@ NEAR_KM = 80
 _SAME_PLACE_KM = 0.03
 _SAMPLED_ROWS = 200
 _KM_PER_MILE = 1.609344
-_USUAL = ("NAD83 /", "NAD83", "WGS 84 / (UTM|Pseudo-Mercator)")
+_USUAL = ("NAD83 /", "NAD83", "WGS 84 / (UTM|Pseudo-Mercator)", "USA_Contiguous|North_America|Canada_|NAD_1983")
 """How the names of the systems in common use begin. Of several that agree, the earliest here stands for all."""
+_ESRI_ON_LAND = re.compile("USA_|North_America|Canada_|NAD_19|WGS_1984_Canada")
+"""Most of Esri's other systems are for maps of the whole world, or of other planets."""
 
 
 @dataclass(frozen=True)
@@ -79,16 +82,18 @@ def systems_near(sample: np.ndarray, town: str) -> list[System]:
     pyproj.network.set_network_enabled(False)
     around = pyproj.aoi.AreaOfInterest(max(lon - 1, -180), lat - 1, lon + 1, min(lat + 1, 90))
     (x, y), fitting = sample.T.tolist(), []
-    for known in pyproj.database.query_crs_info("EPSG", pyproj.enums.PJType.PROJECTED_CRS, around):
+    query = partial(pyproj.database.query_crs_info, pj_types=pyproj.enums.PJType.PROJECTED_CRS, area_of_interest=around)
+    for known in (*query("EPSG"), *(one for one in query("ESRI") if _ESRI_ON_LAND.match(one.name))):
+        code = f"{known.auth_name}:{known.code}"
         try:
-            places = np.array(pyproj.Proj(f"EPSG:{known.code}")(x, y, inverse=True))
+            places = np.array(pyproj.Proj(code)(x, y, inverse=True))
         except pyproj.exceptions.ProjError:  # A few entries are families of systems, or have no inverse.
             continue
         places = places[:, np.isfinite(places).all(axis=0)]
         if (km := great_circle_km(places[0], places[1], lon, lat).min(initial=np.inf)) <= NEAR_KM:
             west, south, east, north = known.area_of_use.bounds if known.area_of_use else (0, 0, 0, 0)
             meant = (west <= lon or west > east) and lon <= east and south <= lat <= north
-            fitting.append(System(f"EPSG:{known.code}", known.name, float(km), tuple(np.median(places, axis=1)), meant))
+            fitting.append(System(code, known.name, float(km), tuple(np.median(places, axis=1)), meant))
     different: list[System] = []
     for system in sorted(fitting, key=lambda system: (system.rank, "UTM" not in system.name)):
         if all(great_circle_km(*system.middle, *other.middle) > _SAME_PLACE_KM for other in different):

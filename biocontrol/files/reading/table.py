@@ -33,6 +33,8 @@ Keep = Callable[[str], bool]
 class Column:
     header: str
     cells: np.ndarray  # str[rows], trimmed; "" where empty
+    above: str = ""  # the cell above the header, or the nearest one to its left, which may be a second header
+    legend: Mapping[str, str] = field(default_factory=dict)  # the label of each code, where the file defines them
 
     @cached_property
     def filled(self) -> np.ndarray:
@@ -71,6 +73,8 @@ class Table:
     meanings: Mapping[str, Mapping[str, str | None]] = field(default_factory=dict)  # in place of the vocabulary's
     rewritten: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by role, texts to read in others' place
     chosen: frozenset[str] = frozenset()  # the roles whose column the user chose
+    told: Mapping[str, set[str]] = field(default_factory=dict)  # by role, the values that the user gave a meaning
+    guessed: frozenset[str] = frozenset()  # the roles that a column has on a guess which the user has not accepted
     left_out: tuple[tuple[str, np.ndarray], ...] = ()  # a reason and bool[rows], for rows that the user leaves out
     undeclared: str = ""  # completes "The file ...", if its shapes are in an unknown coordinate system
     system: str = ""  # the coordinate system that the user chose for columns of projected coordinates
@@ -88,6 +92,14 @@ class Table:
     def doubting(self, doubt: str) -> Table:
         return replace(self, doubts=(*self.doubts, doubt))
 
+    def meaning(self, role: str, meanings: Mapping[str, str | None]) -> Table:
+        """Return the table with these meanings for a role's values, over any that they had."""
+        return replace(self, meanings={**self.meanings, role: {**self.meanings.get(role, {}), **meanings}})
+
+    def with_legends(self, legends: Mapping[str, Mapping[str, str]]) -> Table:
+        """Return the table with the labels that the file gives to the codes under each header."""
+        return replace(self, columns=tuple(replace(one, legend=legends.get(one.header, {})) for one in self.columns))
+
     def leaving_out(self, rows: np.ndarray, reason: str) -> Table:
         return replace(self, left_out=(*self.left_out, (reason, rows)))
 
@@ -103,7 +115,7 @@ class Table:
 
     def taking(self, positions: np.ndarray) -> Table:
         """Return a table of the rows at these positions, which may repeat."""
-        taken = {column: Column(column.header, column.cells[positions]) for column in self.columns}
+        taken = {column: replace(column, cells=column.cells[positions]) for column in self.columns}
         return replace(
             self,
             columns=tuple(taken.values()),
@@ -148,7 +160,12 @@ def quoted(text: str) -> str:
 
 
 def listed(texts: Sequence[str], most: int = 12) -> str:
-    return ", ".join(map(quoted, texts[:most])) + (", …" if len(texts) > most else "")
+    return some_of([quoted(text) for text in texts[:most]], len(texts))
+
+
+def some_of(first: Sequence[object], count: int) -> str:
+    """Join the first few of `count` things, and say how many more there are."""
+    return ", ".join(map(str, first)) + (f" and {count - len(first):,} more" if count > len(first) else "")
 
 
 def text_column(header: str, cells: Iterable[str]) -> Column:
@@ -227,7 +244,13 @@ def table_from_rows(name: str, rows: Iterable[NumberedRow], keep: Keep, even_wid
         flat += [cells[i] for i in kept]
         if len(numbers) > most_rows:
             check_rows(name, len(numbers), len(kept))
-    columns = tuple(text_column(header[i], flat[place :: len(kept)]) for place, i in enumerate(kept))
+    upper = [cell.strip(_PADDING) for cell in top[at - 1][1]] if at and top[at - 1][0] == header_row - 1 else []
+    above = [*(upper if any(upper[1:]) else ()), *[""] * width]  # A lone cell in the first column is a title.
+    for i in range(1, width):
+        above[i] = above[i] or above[i - 1]
+    columns = tuple(
+        replace(text_column(header[i], flat[place :: len(kept)]), above=above[i]) for place, i in enumerate(kept)
+    )
     blank = {*empty, *(i for i, column in zip(kept, columns, strict=True) if not column.filled.any())}
     held = [title or f"column {i + 1}, with no header" for i, title in enumerate(header) if i not in blank]
     if overlong and not even_width:

@@ -11,6 +11,7 @@ import tomli_w
 from biocontrol.errors import InputError
 from biocontrol.files.inputs.kinds import applied, kinds_for, network_tables
 from biocontrol.files.inputs.land_workbook import LAND_WORKBOOK, is_land_workbook, with_land_workbook
+from biocontrol.files.inputs.older_land import read_older_land
 from biocontrol.files.reading import Choices, Upload
 from biocontrol.files.reading.choices import KEYS
 from biocontrol.files.reading.formats.text import find_encoding
@@ -73,7 +74,7 @@ def _scenario(tables: dict[str, Any], folder: Path | None, report: Report, warn:
             )
         return Upload.from_path(folder / path.replace("\\", "/"))
 
-    check_format(tables.pop("format", FORMAT))
+    check_format(version := tables.pop("format", FORMAT))
     files, network, rules = tables.pop("files", {}), tables.get("network"), {}
     if not isinstance(files, dict):
         raise InputError("files should be a table, written under the heading [files].")
@@ -122,9 +123,14 @@ def _scenario(tables: dict[str, Any], folder: Path | None, report: Report, warn:
         upload = opened(key, entry["path"])
         if kind == "preserves" and not choices and is_land_workbook(upload):
             described = LAND_WORKBOOK
-        found = described.read(upload, scenario, choices)
+        is_older = version < 3 and not ({"stands", "past_treatments"} & files.keys() or "keep_apart" in entry)
+        if kind == "preserves" and is_older and described is not LAND_WORKBOOK:
+            named = [str(name) for names in rules.values() if isinstance(names, list) for name in names]
+            found = read_older_land(upload, choices, version, named)
+        else:
+            found = described.read(upload, scenario, choices)
         report(f"{upload.name}: {found.account()}")
-        for doubt in found.doubts:
+        for doubt in filter(None, dict.fromkeys([*found.questions, *found.doubts, found.losses()])):
             warn(f"{upload.name}: {doubt}")
         if described is LAND_WORKBOOK:
             scenario = with_land_workbook(scenario, found.value)

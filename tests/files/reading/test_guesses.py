@@ -51,7 +51,7 @@ def test_results_under_any_likely_header(header, yes, no, land):
     [
         ({"Q3": ["present", "absent"]}, [True, False], 'Took "Q3" as result'),
         ({"HWA absent?": ["no", "yes"]}, [True, False], '"yes" is not found'),
-        ({"Notes": ["by the creek", "none found"]}, [True, False], '"by the creek" is found'),
+        ({"Notes": ["", "none found"]}, [True, False], 'none found, for their "Notes": "none found" (row 3)'),
         ({"count": ["3", "few?"]}, [True], 'Not understood in column "count": "few?" (row 3)'),
         ({"Status": ["Confirmed", "Suspected"]}, [True], '"Suspected"'),
         ({"count": ["3", "9999"]}, [True], '"9999"'),

@@ -142,3 +142,18 @@ def test_a_row_that_the_record_has_adds_no_twin(kind):
     rows = [{key: value for key, value in entry.items() if key != "job"} for entry in RECORD[kind]]
     assert applied(RECORDED, kind, rows) == RECORDED
     assert len(getattr(applied(RECORDED, kind, [rows[0] | {"year": 2020}]).preserves, kind)) == len(rows) + 1
+
+
+def test_the_example_is_never_kept():
+    def type_over(book):
+        book["Preserves"]["A2"], book["Preserves"]["B2"], book["Preserves"]["C2"] = "Long Ridge", 42.61, -76.91
+        book["Surveys"]["F2"] = "no"
+        book["Stands"].insert_cols(1)
+        book["Stands"]["A1"] = "ID"
+
+    reading = read_land_workbook(edited(land_workbook(), type_over), EMPTY)
+    assert list(reading.value) == ["preserves"]
+    (preserve,) = with_land_workbook(EMPTY, reading.value).preserves.land
+    assert (preserve.hemlock_acres, preserve.priority, preserve.health, preserve.values) == (None, None, None, ())
+    typed_over, still_marked = reading.questions
+    assert 'Acres "120"' in typed_over and 'HWA found "no"' in still_marked

@@ -37,7 +37,7 @@ def values(reading, *keys):
         ("Hemlock present?", ["Y", "N"], "hemlock_acres", [None, 0], '"N" is no hemlock'),
         ("hemlock", ["yes", "no"], "hemlock_acres", [None, 0], '"no" is no hemlock'),
         ("Chemically treated", ["Yes", "No"], "treated", [None, None], '"Yes" is not understood, "No" is never'),
-        ("Hemlock condition (1=healthy 5=dead)", [5], "health", [None], 'as health: "5" is not'),
+        ("Hemlock condition (1=healthy 5=dead)", [5], "health", ["dead"], 'as health: "5" is dead'),
         ("treated", ["2019, 6/3/24", "2019-21", "2011-12", "May 26, 2019"], "treated", [2024, 2021, 2011, 2019], ""),
     ],
 )
@@ -91,7 +91,7 @@ def test_pins_and_trails_beside_outlines_are_no_preserves():
     )
     reading = r.read_preserves(upload)
     assert (values(reading, "name"), reading.layout.sheets) == (["Mill Brook"], ("Preserves", "Parking", "Trails"))
-    assert s.reasons(reading)[2] == 'in the folder "Parking", which has no outlines'
+    assert s.reasons(reading)[2] == 'in the folder "Parking"'
     assert values(r.read_preserves(upload, choices=Choices("Parking")), "name") == ["North lot"]
     route = "".join(f'<rtept lat="{lat}" lon="{lon}"/>' for lon, lat in BOX.exterior.coords)
     upload = s.gpx(f'<wpt lat="42.4" lon="-76.5"><name>Gate</name></wpt><rte><name>Mill Brook</name>{route}</rte>')
@@ -156,7 +156,7 @@ def test_answers_on_another_sheet():
     [
         (f"lat,lon,year,HWA status\n{POINT},2019,present", [(2019, None)], 'not used: "HWA status"'),
         (f"lat,lon,year,Biocontrol present\n{POINT},2019,Yes\n{POINT},2020,No", [(2019, True), (2020, False)], "Took"),
-        (f"lat,lon,year,species\n{POINT},2019,L. nigrinus\n{POINT},2020,Leucotaraxis", [(2019, None)], "Only beetles"),
+        (f"lat,lon,year,species\n{POINT},2019,L. nigrinus\n{POINT},2020,Leucotaraxis", [(2019, None)], "only beetles"),
         (f"site,lat,lon,year,beetles\nA,{POINT},2019,500\nTotal,,,,500", [(2019, None)], "a row of totals"),
         (f"lat,lon,Release date\n{POINT},Nov-20", [(2020, None)], "two-digit year"),
         (f'lat,lon,Release years\n{POINT},"2019, 2021"', [(2019, None), (2021, None)], "several years"),

@@ -44,7 +44,7 @@ def test_points_with_acres_in_every_format(kind):
             "values": (),
         },
     )
-    assert [type(value) for value in reading.value[0].values()] == [str, str, *[float] * 4, str, int, float]
+    assert [type(reading.value[0][key]) for key in ("acres", "trees", "treated")] == [float, float, int]
     assert reading.doubts == ()
     assert reading.points.to_numpy().tolist() == [[*s.ITHACA, "used"]]
 

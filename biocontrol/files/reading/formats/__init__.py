@@ -12,12 +12,12 @@ from biocontrol.files.reading.formats import delimited, features, layers, markup
 from biocontrol.files.reading.formats.archive import Archive
 from biocontrol.files.reading.formats.text import opening
 from biocontrol.files.reading.table import Keep, Table, quoted
-from biocontrol.files.reading.upload import Upload
+from biocontrol.files.reading.upload import LOG, Upload, with_log
 
-_USE = "Save it as CSV, xlsx, GeoJSON, GeoPackage, KML, GPX, or a zipped shapefile or geodatabase."
+_USE = "Save it as CSV, xlsx, GeoJSON, GeoPackage, KML, GPX, a shapefile, or a zipped geodatabase."
 _REFUSED = {
     b"\xd0\xcf\x11\xe0": "is an old (.xls) or password-protected Office file. Save it as .xlsx with no password.",
-    b"\x00\x00\x27\x0a": "is only one part of a shapefile. Zip the .shp, .shx, .dbf and .prj files together.",
+    b"\x00\x00\x27\x0a": "is only one part of a shapefile. Choose the .shp, .shx, .dbf and .prj files together.",
     b"%PDF": f"is a PDF, not a table. {_USE}",
     b"\x1f\x8b": "is packed with gzip. Unpack it first, or use a .zip file.",
 }
@@ -42,6 +42,8 @@ def parts_of(upload: Upload, keep: Keep) -> list[SheetOrLayer]:
     if workbook.INDEX in archive.names:
         book = workbook.Workbook(archive)
         return [SheetOrLayer(title, partial(book.table, title, keep)) for title in book.sheets]
+    if {"content.xml", "mimetype"} <= set(archive.names) or "Index/Document.iwa" in archive.names:
+        raise InputError(f"{upload.name} is an OpenDocument or Numbers file. Save it as xlsx (Excel), and add that.")
     parts = []
     for member in archive.names:
         path, name = PurePosixPath(member), f"{upload.name} ({quoted(member)})"
@@ -51,7 +53,10 @@ def parts_of(upload: Upload, keep: Keep) -> list[SheetOrLayer]:
             database = layers.Geodatabase(archive, member)
             parts += [SheetOrLayer(layer, partial(database.table, layer, keep)) for layer in database.layers]
         elif path.suffix.lower() in _IN_A_ZIP and path.name not in _DUPLICATES:
-            inner = _plain_parts(name, archive.read(member), keep, may_be_empty=True)
+            content = archive.read(member)
+            if member + LOG in archive.names:
+                content = with_log(name, content, archive.read(member + LOG))
+            inner = _plain_parts(name, content, keep, may_be_empty=True)
             parts += [replace(part, title=f"{member} {part.title}".strip()) for part in inner]
     if not parts:
         raise InputError(f"{upload.name} holds no table or map layer that can be read. Unzip or open it. {_USE}")

@@ -57,6 +57,8 @@ def table(name: str, content: bytes, keep: Keep) -> Table:
         shapes = [_plain_esri(shape) for shape in shapes]
     copy = whole % ",".join(each % (at, _shape_text(shape)) for at, shape in enumerate(shapes))
     found = encoding.noted(table_from_records(name, records, gdal.numbered_shapes(name, copy, len(records), "n"), keep))
+    if esri:
+        found = found.with_legends(_legends(document.get("fields")))
     if curved:
         found = found.doubting("Curved edges were taken as straight lines between their points.")
     if document.get("exceededtransferlimit") or _members(document.get("properties")).get("exceededtransferlimit"):
@@ -67,6 +69,15 @@ def table(name: str, content: bytes, keep: Keep) -> Table:
 
 def _members(value: object) -> dict[str, Any]:
     return {key.strip().lower(): item for key, item in value.items()} if isinstance(value, dict) else {}
+
+
+def _legends(fields: Any) -> dict[str, dict[str, str]]:
+    """Return the label of each coded value, by its column."""
+    try:
+        domains = {field["name"]: _members(field.get("domain")).get("codedvalues") or () for field in fields}
+        return {name: {str(one["code"]): str(one["name"]) for one in coded} for name, coded in domains.items()}
+    except (TypeError, KeyError, AttributeError):
+        return {}
 
 
 def _plain_esri(geometry: object) -> object:

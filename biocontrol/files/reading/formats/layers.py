@@ -41,6 +41,7 @@ class GeoPackage:
             with closing(sqlite3.connect(":memory:")) as database:
                 database.deserialize(self._content)
                 self.layers = self._stored_layers(database)
+                self._legends = _legends(database)
         except (sqlite3.Error, UnicodeError, MemoryError) as error:
             raise gdal.damaged(name) from error
         if not self.layers:
@@ -67,7 +68,29 @@ class GeoPackage:
     def table(self, layer: str, keep: Keep) -> Table:
         name = f"{self._name} (layer {quoted(layer)})"
         check_rows(name, self.layers[layer])
-        return _declared(name, gdal.frame(name, zipped({"data.gpkg": self._content}), layer=layer), keep)
+        return _declared(name, gdal.frame(name, zipped({"data.gpkg": self._content}), layer=layer), keep).with_legends(
+            self._legends.get(layer, {})
+        )
+
+
+def _legends(database: sqlite3.Connection) -> dict[str, dict[str, dict[str, str]]]:
+    """Return the label of each coded value, by its layer and its column."""
+    stored = {title for (title,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")}
+    if not stored >= {"gpkg_data_columns", "gpkg_data_column_constraints"}:
+        return {}
+    labels: dict[str, dict[str, str]] = {}
+    query = (
+        "SELECT constraint_name, value, description FROM gpkg_data_column_constraints WHERE constraint_type = 'enum'"
+    )
+    for domain, code, label in database.execute(query):
+        if label:
+            labels.setdefault(domain, {})[str(code)] = str(label)
+    found: dict[str, dict[str, dict[str, str]]] = {}
+    for layer, column, domain in database.execute(
+        "SELECT table_name, column_name, constraint_name FROM gpkg_data_columns"
+    ):
+        found.setdefault(layer, {})[column] = labels.get(domain, {})
+    return found
 
 
 class Geodatabase:

@@ -1,24 +1,27 @@
 """Excel workbooks, read as the stored text of their cells.
 
 openpyxl builds a Python object for every cell, which is several times too slow for 100,000 rows, and calamine does not
-show a cell's format. Only percents need that here: a date is stored as a count of days, which `cells.year` knows.
+show a cell's format. Percents and dates need that here, since both are stored as plain numbers.
 """
 
 import posixpath
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache, cached_property
 from xml.etree.ElementTree import Element
 
 from biocontrol.errors import InputError
+from biocontrol.files.reading.cells import spreadsheet_date
 from biocontrol.files.reading.formats.archive import Archive
 from biocontrol.files.reading.formats.text import XML_ERRORS, xml_children, xml_root
 from biocontrol.files.reading.table import Keep, NumberedRow, Table, quoted, table_from_rows
 
 INDEX = "xl/workbook.xml"
-_PERCENT_FORMATS: dict[str | None, str] = {"9": "0%", "10": "0.00%"}
-_LITERAL = re.compile(r'"[^"]*"|\\.')
+_BUILT_IN: dict[str | None, str] = {"9": "0%", "10": "0%", **dict.fromkeys(("14", "15", "16", "17", "22"), "d-m-y")}
+_LITERAL = re.compile(r'"[^"]*"|\\.|\[[^]]*\]|General')
+_MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d{1,7}):([A-Z]{1,3})(\d{1,7})""")
+_WIDEST_MERGE = 100
 _ESCAPED_CONTROL = re.compile(r"_x(00[0-9A-F]{2})_")
 
 
@@ -48,7 +51,8 @@ class Workbook:
     def table(self, sheet: str, keep: Keep) -> Table:
         name = f"{self._archive.name} (sheet {quoted(sheet)})"
         try:
-            found = table_from_rows(name, self._rows(self.sheets[sheet]), keep)
+            content = self._archive.read(self.sheets[sheet])
+            found = table_from_rows(name, _unmerged(self._rows(content), content), keep)
         except InputError:
             raise
         except (*XML_ERRORS, OverflowError) as error:
@@ -61,19 +65,27 @@ class Workbook:
         return [_rich_text(item) for source in sources for item in xml_children(source, "{*}sst")]
 
     @cached_property
-    def _percent_styles(self) -> set[str]:
-        """Return the numbers of the cell styles that show 0.3 as 30%."""
-        found: set[str] = set()
+    def _shown(self) -> dict[str | None, Callable[[str], str]]:
+        """Return how a stored number is shown, for each cell style that makes it a percent or a date."""
+        found: dict[str | None, Callable[[str], str]] = {}
         for styles in map(xml_root, map(self._archive.read, self._styles_paths)):
-            codes = {one.get("numFmtId"): one.get("formatCode", "") for one in styles.iterfind("{*}numFmts/*")}
-            percents = {key for key, code in (_PERCENT_FORMATS | codes).items() if "%" in _LITERAL.sub("", code)}
-            used = styles.iterfind("{*}cellXfs/*")
-            found |= {str(number) for number, style in enumerate(used) if style.get("numFmtId") in percents}
+            own = {one.get("numFmtId"): one.get("formatCode", "") for one in styles.iterfind("{*}numFmts/*")}
+            codes = {key: _LITERAL.sub("", code).lower() for key, code in (_BUILT_IN | own).items()}
+            for number, style in enumerate(styles.iterfind("{*}cellXfs/*")):
+                code = codes.get(style.get("numFmtId"), "")
+                if "%" in code:
+                    found[str(number)] = lambda text: f"{100 * float(text):.12g}%"
+                elif re.search("[dy]|mmm", code):
+                    found[str(number)] = cache(self._date)
         return found
 
-    def _rows(self, path: str) -> Iterator[NumberedRow]:
-        number, strings, percents = 0, self._strings, self._percent_styles
-        for row in xml_children(self._archive.read(path), "*/{*}sheetData"):
+    def _date(self, days: str) -> str:
+        """Return a date as 2024-05-26. A year that was typed into a column of dates stays a year."""
+        return str(spreadsheet_date(float(days), self._from_1904) or days)
+
+    def _rows(self, content: bytes) -> Iterator[NumberedRow]:
+        number, strings, shown = 0, self._strings, self._shown
+        for row in xml_children(content, "*/{*}sheetData"):
             number = int(row.get("r", number + 1))
             value_tag = row.tag.removesuffix("row") + "v"
             cells: list[str] = []
@@ -89,13 +101,35 @@ class Workbook:
                     text = strings[int(text)]
                 elif kind == "b":
                     text = "TRUE" if text == "1" else "FALSE"
-                elif percents and kind in (None, "n") and cell.get("s") in percents:
-                    text = f"{100 * float(text):.12g}%"
+                elif shown and kind in (None, "n") and cell.get("s") in shown:
+                    text = shown[cell.get("s")](text)
                 gap = _column_index(cell.get("r", "").rstrip("0123456789")) - len(cells)
                 if gap > 0:
                     cells += [""] * gap
                 cells.append(text)
             yield number, cells
+
+
+def _unmerged(rows: Iterator[NumberedRow], content: bytes) -> Iterator[NumberedRow]:
+    """Repeat a merged cell in each row and column that it covers. A title across a row, and an empty row, stay so."""
+    starting: dict[int, list[tuple[int, int, int]]] = {}
+    for left, top, right, bottom in _MERGED.findall(content):
+        starting.setdefault(int(top), []).append(
+            (_column_index(left.decode()), _column_index(right.decode()), int(bottom))
+        )
+    covered: dict[int, tuple[str, int]] = {}  # by column, the text and its last row
+    for number, cells in rows:
+        if covered or number in starting:
+            filled = sum(map(bool, cells))
+            for first, last, end in starting.get(number, ()):
+                reach = first if filled == 1 else min(last, first + _WIDEST_MERGE)
+                if first < len(cells) and cells[first]:
+                    covered |= dict.fromkeys(range(first, reach + 1), (cells[first], end))
+            covered = {column: its for column, its in covered.items() if its[1] >= number}
+            for column, (text, _) in covered.items() if filled else ():
+                cells += [""] * (column + 1 - len(cells))
+                cells[column] = text
+        yield number, cells
 
 
 @cache

@@ -1,0 +1,44 @@
+"""The preserves of a scenario file of format 1 or 2, in whose time each row was a preserve with a name of its own."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
+
+from biocontrol.errors import InputError
+from biocontrol.files.reading import Choices, Reading, Upload, read_preserves
+from biocontrol.files.reading.land import holds_stands, read_land
+
+_AS_THEN = (
+    "Each row is a preserve of its own, since the scenario is in an older format. To join rows of one name, skip pins "
+    "and recognise a stand map, write format = 3 or later."
+)
+_FIRST = "Preserve 1"
+
+
+def read_older_land(upload: Upload, choices: Choices, version: int, named: Collection[str]) -> Reading[Any]:
+    """Read each row as a preserve, if today's reading would lose something that the scenario may rest on.
+
+    Format 1 is also how any scenario may begin, so it is read as today unless that loses a point, on which a plan may
+    release, or a preserve that is `named`.
+    """
+    now = read_land(upload, choices=choices)
+    try:
+        then = read_preserves(upload, choices=choices.replace(keep_apart=True))
+    except InputError:
+        return now
+    # A lone preserve with no name was numbered, and did not take the name of its file.
+    if len(then.value) == 1 and _FIRST in named:
+        then = replace(then, value=(then.value[0] | {"name": _FIRST},))
+    if now.value == then.value:
+        return now
+    loses_names = bool(set(named) - _names(now)) and set(named) <= _names(then)
+    loses_points = not holds_stands(now.value) and _points(then) > _points(now)
+    return then.doubting(_AS_THEN) if version == 2 or loses_names or loses_points else now
+
+
+def _names(found: Reading[Any]) -> set[str]:
+    return set() if holds_stands(found.value) else {row["name"] for row in found.value}
+
+
+def _points(found: Reading[Any]) -> int:
+    return sum(row["shape"].startswith("POINT") for row in found.value)
