@@ -26,7 +26,7 @@ OTHER_MEASURE = r"tp[ah]\b|ba\b|basal|dbh|diam|inch|per\b|densit|cost|price|avg|
 """A header with such a word holds a rate or a size, and is never guessed to count trees, beetles or acres."""
 TITLE = "name|title|label|folder"
 WHOLE_PRESERVE = "preserve|project|property|unit|site|natural area"
-NOT_A_NAME = r"owner|contact|manag|mang|steward|county|state|file|type|id\b"
+NOT_A_NAME = r"owner|contact|manag|mang|steward|county|state|file|type|id\b|\w*heal(th|t?$)"
 _ORGANISM = "species|spp|insect|organism|agent|invasive"
 _TREATMENT = r"\w*treat|insecticide|imidacloprid"
 _THE_RECORD = r"id\b|key|url|by\b|method|photo|image|observer|surveyor|recorder|crew"
@@ -114,7 +114,12 @@ GUESSES = (
     Guess("county", "county", "fips|code|seat", _WORDS),
     Guess("state", "state|province", "", _anything),
     Guess("uncertainty", "accura|uncertain", "elev|depth|vert|alt|ident", _NUMBERS),
-    Guess("year", r"\w*(date|year|day)|yr\b|season|observed|detect|survey|visit|release", f"{_CLERICAL}|treat", _YEARS),
+    Guess(
+        "year",
+        r"\w*(date|year|day)|yr\b|season|observed|(first)?detect|survey|visit|release",
+        f"{_CLERICAL}|treat",
+        _YEARS,
+    ),
     Guess("year", ANY, _CLERICAL, _DATES),
     Guess("year", f"date|year|time|created|treat|{TITLE}|{FREE_TEXT}", "file", _YEARS),
     Guess("year", TITLE, "file", _mostly(cells.year_in_title)),
@@ -124,11 +129,13 @@ GUESSES = (
     Guess("diameter", r"dbh|dia\b|diam", r"total|sum\b|cumul|avg|average|mean\b|qmd|class", _DIAMETERS),
     Guess("tag", r"tag(id|no|num)?\b|tree (id|no|num)|^tree$", "trees", _anything),
     Guess("result", f"{INFESTATION}|pest", _NOT_A_RESULT, _RESULTS),
-    Guess("result", "presen|absen|detect|result|found|finding|seen|observed|positive", _NOT_THE_PEST, _ANSWERED),
+    Guess(
+        "result", "presen|absen|detect|(survey)?result|found|finding|seen|observed|positive", _NOT_THE_PEST, _ANSWERED
+    ),
     Guess("result", f"{INFESTATION}|presen|detect|result", _NOT_THE_PEST, _few_codes),
     Guess("result", ANY, "beetle|predator|lari|hem", _mostly(say.is_plain_result)),
     Guess("result", ANY, "", _some_denial),
-    Guess("result", r"count\b|abundance|density|severity", "tree|hem", _RESULTS),
+    Guess("result", r"(individual)?count\b|abundance|density|severity", "tree|hem", _RESULTS),
     Guess("species", ANY, "guess", _INSECTS),
     Guess(
         "species",
@@ -136,7 +143,7 @@ GUESSES = (
         f"host|tree|guess|iconic|{_THE_RECORD}",
         _WORDS,
     ),
-    Guess("established", "establ|recover|took hold|success|outcome", f"date|year|{INFESTATION}", _anything),
+    Guess("established", "establ|recover|took ?hold|success|outcome", f"date|year|{INFESTATION}", _anything),
     Guess("established", "status|result|beetle|biocontrol|predator|lari", f"{INFESTATION}|pest", _mostly(say.outcome)),
     Guess("beetles", r"beetles|adults|quantity|qty|(number|no|num) (of )?released|^number$", "date|year", _COUNTS),
     Guess("agent", f"{_ORGANISM}|predator", "host|tree|pest", _WORDS),
@@ -149,11 +156,13 @@ GUESSES = (
     Guess("trees", "trees|tree coun|stems", r"pct|acre|ac\b|ha\b|dead", _NUMBERS),
     Guess("has_hemlock", "hemloc|tsuga", f"treat|{INFESTATION}", _ANSWERS),
     Guess("has_hemlock", "hemlock pres", "", _mostly(say.yes_or_no)),
-    Guess("hemlock_acres", r"\w*heml|hem\b|hem(ac|pct)|tsuga", f"{_NOT_AN_AMOUNT}|{INFESTATION}", _NUMBERS),
+    Guess(
+        "hemlock_acres", r"\w*heml|hem\b|hem(ac|pct)|percent ?he$|tsuga", f"{_NOT_AN_AMOUNT}|{INFESTATION}", _NUMBERS
+    ),
     Guess("acres", r"\w*acre|ac\b|hectare|ha\b|^area|^size", r"hem|tsuga|infest|treat|forest|wetland", _NUMBERS),
     Guess("rank", "rank|1 (is )?(high|top|best|most|first)", "health|condition", _NUMBERS),
     Guess("priority", r"prior(?!\b)|importance|weight", "", _anything),
-    Guess("health", r"\w*health|condition|vigo|decline", "trail|road|weather", _anything),
+    Guess("health", r"\w*heal(th|t?$)|condition|vigo|decline", "trail|road|weather", _anything),
     Guess("health", ANY, "trail|road|weather|access", _mostly(lambda text: text.lower() in say.HEALTH)),
     Guess("counted", "count(ed)?\\b|inventor|cruise", "trees|stems|tree", _YEARS),
     Guess("treated", _TREATMENT, "next|due|plan|cost|trees|untreat|retreat", _NAMES_YEARS),

@@ -29,6 +29,7 @@ KILOMETRES: Units = {
     "feet": (r"ft|feet", 0.0003048),
     "miles": (r"mi|miles?", 1.609344),
 }
+_ROUGHLY = re.compile(r"(?i) (approx\w*|est(imated)?|total|more or less|of hemlock)\.?$")
 _WITH_UNIT = re.compile(r"[~±]?\s*(.*?\d)\s*(%|[^\W\d][\w .]*)")
 
 
@@ -49,7 +50,7 @@ def _split(column: Column, units: Units) -> tuple[Column, np.ndarray]:
 
     def split(text: str) -> tuple[str, str]:
         parts = _WITH_UNIT.fullmatch(text[:80])
-        unit = unit_in(parts[2], units, re.fullmatch) if parts else ""
+        unit = unit_in(_ROUGHLY.sub("", parts[2]), units, re.fullmatch) if parts else ""
         return (parts[1], unit) if parts and unit else (text.lstrip("~± "), of_column)
 
     bare, named = cells.each(column.cells, split, object).reshape(-1, 2).T

@@ -93,7 +93,8 @@ def systems_near(sample: np.ndarray, town: str) -> list[System]:
         if (km := great_circle_km(places[0], places[1], lon, lat).min(initial=np.inf)) <= NEAR_KM:
             west, south, east, north = known.area_of_use.bounds if known.area_of_use else (0, 0, 0, 0)
             meant = (west <= lon or west > east) and lon <= east and south <= lat <= north
-            fitting.append(System(code, known.name, float(km), tuple(np.median(places, axis=1)), meant))
+            if meant or known.auth_name == "EPSG":
+                fitting.append(System(code, known.name, float(km), tuple(np.median(places, axis=1)), meant))
     different: list[System] = []
     for system in sorted(fitting, key=lambda system: (system.rank, "UTM" not in system.name)):
         if all(great_circle_km(*system.middle, *other.middle) > _SAME_PLACE_KM for other in different):

@@ -75,7 +75,11 @@ def _with_tree_species(table: Table) -> Table:
     """In a list of trees, the role `type` tells hemlocks from the rest."""
     if "type" in table.chosen:
         return table
-    spare = [column for column in spare_columns(table, table.roles.keys() - {"type"}) if not says(column.header, f"{FREE_TEXT}|sheet")]
+    spare = [
+        column
+        for column in spare_columns(table, table.roles.keys() - {"type"})
+        if not says(column.header, f"{FREE_TEXT}|sheet")
+    ]
     headed = [column for column in spare if says(column.header, r"sp\b|spp|species|taxon|common|scientific")]
     worded = [column for column in spare if any(say.species(text) == say.HOST for text in column.commonest)]
     return table.with_role("type", *[*worded, *headed][: _is_list(table)])

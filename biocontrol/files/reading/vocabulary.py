@@ -97,6 +97,7 @@ _PRODUCTS = {
     OTHER_PRODUCT: "glyphosate|triclopyr|imazapyr|aminopyralid|roundup|rodeo|garlon|milestone|herbicide|"
     "emamectin(benzoate)?|treeage|fungicide",
 }
+_ORIGIN = re.compile(r"\(([A-Z]{2}|PNW|(?i:idaho|seattle|coastal|inland|lab|wild|adults?|eggs?))\)$")
 _FORMULATION = re.compile(r"\b(\d[\d.]* ?[a-z]{0,3}|pro|ultra|tablets?)\b", re.IGNORECASE)
 _DATUMS = {
     "NAD27": "nad(19)?27(conus)?|northamerican(datum)?1927|(epsg)?4267",
@@ -192,7 +193,7 @@ def done(text: str) -> str | None:
 
 
 def agent(text: str) -> str | None:
-    return BEETLES if is_blank(text) else _all_alike(_AGENTS, text)
+    return BEETLES if is_blank(text) else _all_alike(_AGENTS, _ORIGIN.sub("", text))
 
 
 def product(text: str) -> str | None:
