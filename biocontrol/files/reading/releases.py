@@ -35,10 +35,10 @@ from biocontrol.files.reading.timing import BAD_YEAR, calendar_years, lacks_year
 from biocontrol.files.reading.upload import Upload
 from biocontrol.landscape import PATCH_KM, Landscape
 from biocontrol.landscape.grid import great_circle_km
+from biocontrol.territories.preserves.records import checked_release
 
 FAR = Fault("far from every patch of the network", "Check the coordinates, or name the patch.")
 _OTHER_PREDATOR = "another predator, and only beetles are planned for"
-_CHECKED_WITHIN_KM = 0.3
 _EXPORTED = re.compile(
     r"patch|lon|lat|name|description|folder|place|county|state|park|forest or park|preserve|stand|no\.|pest_chance|"
     r"what|trees|ogr_style|(cost_|adds[_ ]|pest at the point |pest present ).*",
@@ -125,17 +125,15 @@ def _at_points(ledger: Ledger, places: Places | None) -> Reading[tuple[dict[str,
 
 
 def _with_checks_attached(reading: Reading[tuple[dict[str, Any], ...]]) -> Reading[tuple[dict[str, Any], ...]]:
-    """Move each check to the nearest release that was made by its year."""
+    """Move each check to the release that it is of."""
     checks = [row for row in reading.value if row.get("check")]
     releases = [{key: row[key] for key in row if key != "check"} for row in reading.value if not row.get("check")]
-    lon, lat, years = (np.array([row[key] for row in releases]) for key in ("lon", "lat", "year"))
-    strays = []
+    made, strays = [(row["lon"], row["lat"], row["year"]) for row in releases], []
     for check in sorted(checks, key=lambda row: (row["year"], row["established"])):
-        km = np.where(years <= check["year"], great_circle_km(lon, lat, check["lon"], check["lat"]), np.inf)
-        if km.min(initial=np.inf) > _CHECKED_WITHIN_KM:
+        if (at := checked_release(check["lon"], check["lat"], check["year"], made)) is None:
             strays.append(f"{check['lat']:.4f}, {check['lon']:.4f} ({check['year']})")
             continue
-        release = releases[np.lexsort((-years, km))[0]]
+        release = releases[at]
         earlier = (one for one in release.get("checks", ()) if one["year"] < check["year"])
         release["checks"] = (*earlier, {"year": check["year"], "found": check["established"]})
         release["established"] = check["established"]
