@@ -36,10 +36,12 @@ def queries(scenario: Scenario) -> list[str]:
         dated = [*scenario.pest.surveys.items(), *(() if scenario.network else scenario.sites.past)]
         future = [f"{patch} ({year})" for patch, year in dated if year > today().year]
         return _naming(future, "Surveys or past releases are dated in the future: {}. Correct the year.")
-    stands = [(one.name or f"stand {at}", one) for at, one in enumerate(given.stands, 1) if one.has_hemlock]
+    stands = [(one.name or f"Stand {at}", one) for at, one in enumerate(given.stands, 1) if one.has_hemlock]
     places: list[tuple[str, Place]] = [*((one.name, one) for one in given.land), *stands]
     acres = acres_of([place for _, place in places])
     tiny = [name for (name, _), size in zip(stands, acres[len(given.land) :], strict=True) if size < ACRES_OF_A_TREE]
+    if 2 * len(tiny) < len(stands):  # Most maps have a few slivers.
+        tiny = [name for name, stand in stands if stand.is_point and name in tiny]
     is_bare = not stands and all(preserve.hemlock_acres == 0 for preserve in given.land)
     return [
         *_naming(

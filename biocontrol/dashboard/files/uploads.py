@@ -168,7 +168,7 @@ def _workbook(pending: PendingFile, found: Reading[Any] | Refusal) -> None:
     keys = {kind: _kinds()[kind].setting.partition(".")[2] for kind in found.value}
     effects = [effect_on_preserves(keys[kind], rows, after) for kind, rows in found.value.items()]
     with st.container(horizontal=True, vertical_alignment="bottom", key="upload-verdict"):
-        (st.warning if doubts or len(faulty) else st.success)(plain(" ".join(effects)))
+        (st.warning if doubts or len(faulty) else st.success)(plain(" ".join(["Read the whole workbook.", *effects])))
         st.button(
             "Use this file",
             type="primary",

@@ -92,7 +92,9 @@ def _implied_meanings(column: Column) -> dict[str, str | None]:
     scale = [number for number in map(cells.any_number, texts - _NO_DATA_CODES) if number == number]
     if scale and max(scale) <= _TOP_OF_A_SCALE and not says(column.header, r"count|num|no\b|ovisac"):
         implied = dict.fromkeys(texts & _NO_DATA_CODES)
-    if says(column.header, "(individual)?count|abundance|density|severity") and say.NOT_FOUND not in map(say.result, texts):
+    if says(column.header, "(individual)?count|abundance|density|severity") and say.NOT_FOUND not in map(
+        say.result, texts
+    ):
         implied[""] = say.FOUND  # Only some of the finds were counted.
     return implied
 

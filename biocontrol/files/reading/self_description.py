@@ -40,10 +40,15 @@ def with_upper_headers(table: Table) -> Table:
 
 
 def with_own_jobs(table: Table) -> Table:
-    """Give the points of an exported plan their task, year and trees, which a GPS unit keeps only in their texts."""
+    """Give the rows of an exported plan their task, year and trees, which a GPS unit keeps only in their texts."""
     columns = {column.header: column for column in table.columns}
     if table.geometry is None or "name" not in columns:
-        return table
+        is_plan = any(
+            header.startswith("Adds (") or ("patch" in columns and header.startswith("cost_"))
+            for header in table.headers
+        )
+        releases_only = Column("task", np.full(len(table), "Release", dtype=object))
+        return table.replacing([], [releases_only]) if is_plan and "task" not in columns else table
     names = columns["name"].cells.tolist()
     jobs, releases = list(map(_OUR_JOB.fullmatch, names)), list(map(_OUR_RELEASE.fullmatch, names))
     if not (any(jobs) or (any(releases) and "patch" in columns)):

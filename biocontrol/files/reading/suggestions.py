@@ -16,9 +16,10 @@ from biocontrol.files.reading import vocabulary as say
 from biocontrol.files.reading.choices import Choices
 from biocontrol.files.reading.columns import column_key, known_headers, whole_key
 from biocontrol.files.reading.roles import ROLES, YEAR_ROLES, interpreter
-from biocontrol.files.reading.table import Column, Table, listed, quoted, some_of
+from biocontrol.files.reading.table import Column, Table, listed, quoted
 
-_EXAMPLES = 8
+_CODES_NAMED, _WORDS_NAMED = 8, 3
+_LONGEST_CODE = 12
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,8 @@ def _meaning(table: Table, role: str, column: Column) -> str:
         # One value of each meaning goes first, so that a rare "no" is not hidden behind many kinds of "yes".
         leading = {meaning(text): text for text in reversed(texts)}.values()
         texts.sort(key=lambda text: text not in leading)
-        made = [meaning(text) or "not understood" for text in texts[:_EXAMPLES]]
+        most = _CODES_NAMED if max(map(len, texts)) <= _LONGEST_CODE else _WORDS_NAMED
+        made = [meaning(text) or "not understood" for text in texts[:most]]
     else:
         made = [_made_of(table, role, column, text) for text in texts[:2]]
     if role in YEAR_ROLES:  # The user sees dates, and not the counts of days that a workbook stores.
@@ -84,7 +86,8 @@ def _meaning(table: Table, role: str, column: Column) -> str:
         return f"it holds values such as {' and '.join(map(quoted, texts[:2]))}"
     pairs = [f"{quoted(text)} is {its or 'as written'}" for text, its in zip(texts, made, strict=False)]
     different = sum(not say.is_blank(text) for text in set(column.cells)) if is_worded else 0
-    return some_of(pairs, different)
+    more = different - len(pairs)
+    return ", ".join(pairs) + (f", and there {'is' if more == 1 else 'are'} {more:,} more" if more > 0 else "")
 
 
 def _made_of(table: Table, role: str, column: Column, text: str) -> str:

@@ -60,8 +60,8 @@ def read_work_sheet(upload: Upload) -> Reading[tuple[dict[str, Any], ...]]:
             "id_text": ids,
             "do": _words(ledger, "do", say.task, "Write survey, treat, release or check."),
             "year": cells.whole(years),
-            "preserve": cells.each(table.column("preserve").cells, cells.unescaped, object),
-            "stand": cells.each(table.column("stand").cells, cells.unescaped, object),
+            "preserve": cells.each(table.column("preserve").cells, _name, object),
+            "stand": cells.each(table.column("stand").cells, _name, object),
             "lon": points.lon,
             "lat": points.lat,
             "amount": _amounts(ledger, "amount"),
@@ -98,6 +98,10 @@ def _amounts(ledger: Ledger, role: str) -> np.ndarray:
     amounts = cells.each(ledger.table.column(role).cells, cells.count)
     _refuse_unread(ledger, role, np.isnan(amounts), "Give a plain number of zero or more.")
     return amounts
+
+
+def _name(text: str) -> str:
+    return cells.unescaped(text).replace("\u00a0", " ")
 
 
 def _job_number(text: str) -> int | None:
