@@ -1,9 +1,11 @@
 """What a picture draws under its cells: water, borders, and the ground and edges of preserves and stands."""
 
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 from PIL import Image, ImageChops, ImageDraw
 
 from biocontrol.maps import framing, palette
@@ -17,10 +19,22 @@ from biocontrol.maps.view import View
 def stroke(pen: Pen, view: View, lines: Iterable[Points], colour: str, width: float, opacity: float = 1) -> None:
     """Draw lines that are given in the coordinates of the plane."""
     if opacity > 0 and (shown := list(_in_view(view, lines))):
-        sheet = Pen(view.size, pen.density)
+        sheet = pen if pen.paper or opacity == 1 else Pen(view.size, pen.density)
         for line in shown:
             sheet.line(line, colour, width, opacity)
-        pen.image.alpha_composite(sheet.image)
+        if sheet is not pen:
+            pen.image.alpha_composite(sheet.image)
+
+
+def fill(pen: Pen, view: View, areas: Areas, colours: ArrayLike, opacity: float = 1) -> None:
+    """Fill the areas that are in view. `colours` is one red, green and blue for all, or [owners, 3]."""
+    shown = view.showing(areas.boxes)
+    table = np.asarray(colours)
+    inks = table[areas.owners[shown]] if table.ndim == 2 else np.tile(table, (len(shown), 1))
+    rings, part = shapely.get_rings(areas.parts[shown], return_index=True)
+    corners = np.split(view.project(shapely.get_coordinates(rings)), shapely.get_num_coordinates(rings).cumsum())
+    for ink, (first, end) in zip(inks.tolist(), pairwise(np.searchsorted(part, range(len(shown) + 1))), strict=True):
+        pen.polygon(corners[first:end], tuple(ink), opacity)
 
 
 def rings_of(parts: np.ndarray) -> Iterator[Points]:
@@ -42,36 +56,40 @@ def numbered(parts: np.ndarray, numbers: np.ndarray, view: View, density: int) -
     return sheet
 
 
-def draw_preserves(pen: Pen, view: View, flat: Flat) -> None:
+def draw_preserves(pen: Pen, view: View, flat: Flat, over_water: bool) -> None:
     """Tint the outlines, so that they read as land where they have no cells, and where the shore is wrong."""
-    inside = np.asarray(numbered(flat.outlines.parts, np.ones_like(flat.outlines.owners), view, pen.density))
-    tint = Image.new("RGBA", pen.image.size, palette.rgb(LIGHT.preserve))
-    tint.putalpha(Image.fromarray(inside.astype(np.uint8) * round(255 * framing.PRESERVE_OPACITY)))
-    pen.image.alpha_composite(tint)
+    tint, land = np.array(palette.rgb(LIGHT.preserve)), palette.rgb(LIGHT.land)
+    if over_water:
+        fill(pen, view, flat.outlines, tint, framing.PRESERVE_OPACITY)
+    else:  # Mixing the colour once is far quicker than mixing it in every pixel.
+        fill(pen, view, flat.outlines, np.rint(land + (tint - land) * framing.PRESERVE_OPACITY).astype(int))
 
 
 def draw_areas(pen: Pen, view: View, areas: Areas) -> None:
     """Hatch and outline the areas to treat. A pale edge on every line shows it on dark stands, and in a grey print."""
-    parts = areas.parts[view.showing(areas.boxes)]
+    parts = shapely.transform(areas.parts[view.showing(areas.boxes)], view.project)
     if not len(parts):
         return
-    inside = np.asarray(numbered(parts, np.ones(len(parts)), view, pen.density)) > 0
     width, height = view.size
-    stripes = Pen(view.size, pen.density)
-    for colour, line_px in ((palette.WHITE, 3.2), (palette.TREAT, 1.6)):
-        for start in range(0, width + height, framing.HATCH_PX):
-            stripes.line([(start, 0), (start - height, height)], colour, line_px)
-    pen.image.paste(stripes.image, mask=Image.fromarray(inside & (np.asarray(stripes.image.getchannel("A")) > 0)))
-    for colour, line_px in ((palette.WHITE, 4.4), (palette.TREAT, 2.4)):
-        for ring in rings_of(parts):
-            pen.line(view.project(np.vstack([ring, ring[1]])), colour, line_px)
+    across = [[(start, 0), (start - height, height)] for start in range(0, width + height, framing.HATCH_PX)]
+    within = shapely.get_parts(shapely.intersection(shapely.multilinestrings(across), shapely.make_valid(parts)))
+    stripes = [shapely.get_coordinates(stripe) for stripe in within[shapely.length(within) > 0]]
+    edges = [np.vstack([ring, ring[1]]) for ring in rings_of(parts)]
+    for lines, line_px in ((stripes, 1.6), (edges, 2.4)):
+        for colour, extra_px in ((palette.WHITE, 1.8), (palette.TREAT, 0)):
+            for line in lines:
+                pen.line(line, colour, line_px + extra_px)
+
+
+def is_wide(view: View, flat: Flat) -> bool:
+    """Say whether the view is wide enough for the base map's borders and coarse shores."""
+    return bool(view.px_per_km <= np.mean(framing.base_map_fades(flat)))
 
 
 def draw_base_map(pen: Pen, view: View, flat: Flat) -> bool:
     """Draw borders and water. Returns whether it drew any of the water for close views, which must then be credited."""
     base, px_per_km = base_map(), view.px_per_km
-    is_wide = px_per_km <= np.mean(framing.base_map_fades(flat))
-    if is_wide:
+    if is_wide(view, flat):
         closeness = float(np.clip((px_per_km - 0.45) / 0.6, 0, 1))
         stroke(pen, view, base.counties, LIGHT.border, 0.6, 0.28 * closeness)
         stroke(pen, view, base.borders, LIGHT.border, 0.8 + 0.6 * closeness, 0.5 + 0.15 * closeness)
@@ -80,7 +98,7 @@ def draw_base_map(pen: Pen, view: View, flat: Flat) -> bool:
         if (water.box[:2] < water.box[2:]).all():
             rings = np.split(on_screen(water.corners), water.lengths.cumsum())[:-1]
             return _draw_close_water(pen, view, rings, water.islands)
-    if is_wide:
+    if is_wide(view, flat):
         pen.image.paste(LIGHT.water, mask=_within_odd(pen, view, [base.sea, *base.shores]))
         stroke(pen, view, base.shores, LIGHT.coast, 0.8)
     return False
@@ -91,14 +109,17 @@ def _draw_close_water(pen: Pen, view: View, rings: list[Points], islands: np.nda
 
     The water is painted over its shores, which hides the lines along which it was cut into squares.
     """
+    if not rings:
+        return False
     mask = Image.new("1", pen.image.size)
     draw = ImageDraw.Draw(mask)
     for ring, is_island in zip(map(view.project, rings), islands, strict=True):
         if np.ptp(ring, axis=0).max() >= framing.SMALLEST_WATER_PX:
             pen.line(np.vstack([ring, ring[:1]]), LIGHT.coast, 1.4)
             draw.polygon(pen.scaled(ring), int(not is_island))
-    pen.image.paste(LIGHT.water, mask=mask)
-    return mask.getbbox() is not None
+    if wet := mask.getbbox():
+        pen.image.paste(LIGHT.water, wet, mask.crop(wet))
+    return wet is not None
 
 
 def _in_view(view: View, lines: Iterable[Points]) -> Iterator[Points]:

@@ -11,7 +11,7 @@ from biocontrol.maps.flat import Flat
 from biocontrol.maps.geography import Bounds, Points, base_map, units_per_km
 from biocontrol.maps.palette import LIGHT
 from biocontrol.maps.pen import Pen, text_width, wrap
-from biocontrol.maps.symbols import Symbol, Tag
+from biocontrol.maps.symbols import Symbol, Tag, badge_size
 from biocontrol.maps.view import View
 
 _TOWN_SIZE, _OUTLINE_SIZE, _CROWDED_OUTLINE_SIZE = 12, 15, 12
@@ -142,9 +142,10 @@ class Lettering:
         text = "".join(wrap(name, self._outline_size, _WIDEST_NAME_PX, 1, bold=True))
         badges = badges if len(badges) <= _MOST_BADGES else ()
         width = text_width(text, self._outline_size, bold=True)
+        larger = max((badge_size(badge) for _, badge in badges), default=1)
         size = (
-            width + _BADGE_PITCH_PX * len(badges) + 3 * bool(badges),
-            _BADGE_PX if badges else self._outline_size + 2,
+            width + larger * _BADGE_PITCH_PX * len(badges) + 3 * bool(badges),
+            larger * _BADGE_PX if badges else self._outline_size + 2,
         )
         for box, start, far in _spots(shapely.get_coordinates(part), ring, size, self._view.size):
             if self._is_free(box) and not shapely.intersects(others, shapely.box(*box)).any():
@@ -157,8 +158,8 @@ class Lettering:
                     self._take(path.bounds)
                 self._write(text, box, self._outline_size, LIGHT.text, bold=True)
                 for place, (symbol, badge) in enumerate(badges):
-                    x = box[0] + width + 3 + _BADGE_PITCH_PX * (place + 0.5)
-                    self._pen.marker(symbol, x, (box[1] + box[3]) / 2, _BADGE_PX / 2 - 1, badge)
+                    x = box[0] + width + 3 + larger * _BADGE_PITCH_PX * (place + 0.5)
+                    self._pen.marker(symbol, x, (box[1] + box[3]) / 2, badge_size(badge) * (_BADGE_PX / 2 - 1), badge)
                 self._take(box)
                 return
 

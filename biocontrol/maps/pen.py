@@ -1,5 +1,6 @@
 """Antialiased drawing with Pillow, in the pixels of a web page: drawn larger than the picture, then reduced."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from importlib.metadata import distribution
 from pathlib import Path
@@ -27,15 +28,18 @@ def _font(pixels: float, bold: bool) -> _Font:
 
 
 class Pen:
-    """A transparent image of `size` page pixels to draw on, with `density` of its own pixels to each of the page's."""
+    """An image of `size` page pixels to draw on, with `density` of its own pixels to each of the page's.
 
-    def __init__(self, size: tuple[int, int], density: int) -> None:
-        self.size, self.density = size, density
-        self.image = Image.new("RGBA", (size[0] * density, size[1] * density))
-        self._draw = ImageDraw.Draw(self.image)
+    It is transparent, unless it has the colour `paper`. Only on paper does pale ink mix with what lies under it.
+    """
+
+    def __init__(self, size: tuple[int, int], density: int, paper: str | None = None) -> None:
+        self.size, self.density, self.paper = size, density, paper
+        self.image = Image.new("RGB" if paper else "RGBA", (size[0] * density, size[1] * density), paper or 0)
+        self._draw, self._mix = ImageDraw.Draw(self.image), ImageDraw.Draw(self.image, "RGBA")
 
     def copy(self) -> "Pen":
-        twin = Pen(self.size, self.density)
+        twin = Pen(self.size, self.density, self.paper)
         twin.image.paste(self.image)
         return twin
 
@@ -44,8 +48,22 @@ class Pen:
 
     def line(self, points: ArrayLike, colour: str, width: float, opacity: float = 1) -> None:
         pixels = max(1, round(width * self.density))
-        ink = (*palette.rgb(colour), round(255 * min(1, opacity * width * self.density / pixels)))
-        self._draw.line(self.scaled(points), ink, pixels, joint="curve" if pixels > 4 else None)
+        alpha = round(255 * min(1, opacity * width * self.density / pixels))
+        draw = self._draw if opacity == 1 and pixels > 2 else self._mix
+        ink = (*palette.rgb(colour), 255 if draw is self._draw else alpha)
+        draw.line(self.scaled(points), ink, pixels, joint="curve" if pixels > 4 else None)
+
+    def polygon(self, rings: Sequence[np.ndarray], colour: tuple[int, ...], opacity: float = 1) -> None:
+        """Fill what lies within the first of the rings and within none of the others."""
+        if len(rings) == 1 and opacity == 1:
+            self._draw.polygon(self.scaled(rings[0]), colour)
+            return
+        low = np.floor(rings[0].min(axis=0)).clip(0, self.size)
+        left, top, right, bottom = map(int, self.scaled([low, np.ceil(rings[0].max(axis=0) + 1).clip(0, self.size)]))
+        mask = Image.new("1" if opacity == 1 else "L", (right - left, bottom - top))
+        for place, ring in enumerate(rings):
+            ImageDraw.Draw(mask).polygon(self.scaled(ring - low), 0 if place else round(255 * opacity))
+        self.image.paste(colour, (left, top, right, bottom), mask)
 
     def box(self, edges: ArrayLike, colour: str, radius: float = 0) -> None:
         self._draw.rounded_rectangle(self.scaled(edges), radius * self.density, colour)

@@ -19,7 +19,7 @@ from biocontrol.maps.framing import around, region
 from biocontrol.maps.geography import Points
 from biocontrol.maps.palette import LIGHT
 from biocontrol.maps.pen import Pen, text_width, wrap
-from biocontrol.maps.static_map import StaticMap
+from biocontrol.maps.static_map import Frames, StaticMap
 from biocontrol.maps.symbols import Pin, Ramp, Shading, Symbol
 from biocontrol.maps.view import View
 
@@ -73,8 +73,9 @@ def layer_png(layer: Layer) -> bytes:
     static_map = StaticMap(
         flat, area, size, _PRINT_DENSITY, pins, shading.symbols, miles=layer.miles, tags=tags, to_treat=to_treat
     )
+    picture = static_map.draw(_colours(shading))
     pen = _layer_page(layer.title, shading, size[1], static_map.has_close_water)
-    pen.image.paste(static_map.draw(_colours(shading), pins), (0, _LAYER_HEAD * _PRINT_DENSITY))
+    pen.image.paste(picture, (0, _LAYER_HEAD * _PRINT_DENSITY))
     return _png(_reduced(pen))
 
 
@@ -108,13 +109,15 @@ def outline_png(layer: Layer, name: str) -> bytes:
         )
         for (_, view), letter in zip(views, letters, strict=False)
     ]
+    pictures = [static_map.draw(_colours(shading)) for static_map in static_maps]
     has_water = any(static_map.has_close_water for static_map in static_maps)
-    pen = _layer_page(name, _in_view(shading, static_maps, pins, to_treat), _CLOSE_UP_HEIGHT, has_water, layer.title)
-    for ((left, top), _), static_map in zip(views, static_maps, strict=True):
-        corner = (left * _PRINT_DENSITY, (_LAYER_HEAD + top) * _PRINT_DENSITY)
-        pen.image.paste(static_map.draw(_colours(shading), pins), corner)
+    pen = _layer_page(name, _in_view(shading, static_maps, to_treat), _CLOSE_UP_HEIGHT, has_water, layer.title)
+    for ((left, top), _), picture in zip(views, pictures, strict=True):
+        pen.image.paste(picture, (left * _PRINT_DENSITY, (_LAYER_HEAD + top) * _PRINT_DENSITY))
     if not is_whole:
-        _draw_locator(pen, flat.outlines.parts[own], [view for _, view in views], letters)
+        _draw_locator(
+            pen, Areas(flat.outlines.parts[own], flat.outlines.owners[own]), [view for _, view in views], letters
+        )
     return _png(_reduced(pen))
 
 
@@ -126,11 +129,11 @@ def _work(flat: Flat, own: np.ndarray, pins: Sequence[Pin]) -> Points:
     return points[[index for index in here if pins[index].badge] or here]
 
 
-def _in_view(shading: Shading, static_maps: Sequence[StaticMap], pins: Sequence[Pin], to_treat: Areas) -> Shading:
+def _in_view(shading: Shading, static_maps: Sequence[StaticMap], to_treat: Areas) -> Shading:
     """Return the shading, with a legend of only what the maps show."""
     patches = np.concatenate([static_map.patches_in_view() for static_map in static_maps])
     fills = set(map(palette.hex_of, np.unique(_colours(shading)[patches], axis=0)))
-    pinned = {pin.symbol for pin in pins if any(static_map.shows(pin) for static_map in static_maps)}
+    pinned = {pin.symbol for static_map in static_maps for pin in static_map.shown_pins()}
     if any(len(static_map.view.showing(to_treat.boxes)) for static_map in static_maps):
         pinned.add(shading.symbols.index(symbols.AREA_TO_TREAT))
     legend = [
@@ -143,20 +146,19 @@ def _in_view(shading: Shading, static_maps: Sequence[StaticMap], pins: Sequence[
     return replace(shading, symbols=legend, ramp=shading.ramp if shading.known[patches].any() else None)
 
 
-def _draw_locator(pen: Pen, parcels: np.ndarray, views: Sequence[View], letters: Sequence[str]) -> None:
+def _draw_locator(pen: Pen, parcels: Areas, views: Sequence[View], letters: Sequence[str]) -> None:
     """Sketch the whole preserve to the right of its close views, with a frame where each of them lies."""
     left, top, size = _LAYER_WIDTH - LOCATOR_PX, _LAYER_HEAD + _ROW, (LOCATOR_PX, 200)
     boxes = np.array([view.box for view in views])
-    whole, sketch = View(around(np.vstack([shapely.bounds(parcels), boxes]), 0.12), size), Pen(size, pen.density)
-    inside = ground.numbered(parcels, np.ones(len(parcels)), whole, pen.density)
-    sketch.image.paste(LIGHT.preserve, mask=Image.fromarray(np.asarray(inside) > 0))
-    ground.stroke(sketch, whole, ground.rings_of(parcels), LIGHT.faint, 0.8)
+    whole, sketch = View(around(np.vstack([parcels.boxes, boxes]), 0.12), size), Pen(size, pen.density, LIGHT.paper)
+    ground.fill(sketch, whole, parcels, palette.rgb(LIGHT.preserve))
+    ground.stroke(sketch, whole, ground.rings_of(parcels.parts), LIGHT.faint, 0.8)
     for letter, box in zip(letters, whole.project_boxes(boxes) + np.array([-1.5, -1.5, 1.5, 1.5]), strict=False):
         sketch.line(shapely.get_coordinates(shapely.box(*box)), palette.FOUND, 1.6)
         at = ((box[0] + box[2]) / 2, box[1] - 8)
         sketch.text(at, letter, 13, palette.FOUND, bold=True, anchor="mm", halo=LIGHT.paper)
+    pen.image.paste(sketch.image, (left * pen.density, top * pen.density))
     pen.text((left + LOCATOR_PX / 2, top - 12), "Where in the preserve", 13, LIGHT.faint, anchor="mm")
-    pen.image.alpha_composite(sketch.image, (left * pen.density, top * pen.density))
 
 
 def _layer_page(title: str, shading: Shading, height: int, has_close_water: bool, subtitle: str = "") -> Pen:
@@ -186,7 +188,7 @@ class _Film:
         self._map_top = 104 + _READOUT_ROW * any(len(panel.readouts) for panel in movie.panels)
         self._symbols = symbols.movie_symbols(movie)
         self._pins = [symbols.pins(panel.markers, self._symbols, self._flat) for panel in movie.panels]
-        self._static_maps: dict[int, StaticMap] = {}
+        self._static_maps: dict[int, Frames] = {}
         small_print = f"{symbols.BLEND_HINT}. {movie.note}"
         height = self._map_top + self._map_height
         self._page = _page(self._width, height, density, self._symbols, small_print, not self._flat.is_grid)
@@ -205,7 +207,7 @@ class _Film:
             left = place * (width + _GUTTER)
             pins = [pin for pin in self._pins[place] if pin.year is None or pin.year <= year]
             colours = symbols.state_colours(panel.prey[step], panel.predator[step])
-            picture = self._static_map(width).draw(colours, pins, movie.years[step - 1] if step else year - 1)
+            picture = self._static_map(width).frame(colours, pins, movie.years[step - 1] if step else year - 1)
             pen.image.paste(picture, (left * self._density, self._map_top * self._density))
             for line in wrap(title, 18, width - 2 * _MARGIN, 1, bold=True):
                 pen.text((left + _MARGIN, 88), line, 18, bold=True)
@@ -213,11 +215,11 @@ class _Film:
                 pen.text((left + _MARGIN, self._map_top - 15), line, 15, LIGHT.faint)
         return _reduced(pen)
 
-    def _static_map(self, width: int) -> StaticMap:
+    def _static_map(self, width: int) -> Frames:
         if width not in self._static_maps:
             area, size = region(self._flat, self._movie.focus), (width, self._map_height)
             pins = [pin for own in self._pins for pin in own]
-            self._static_maps[width] = StaticMap(
+            self._static_maps[width] = Frames(
                 self._flat, area, size, self._density, pins, self._symbols, miles=self._movie.miles, badges=False
             )
         return self._static_maps[width]
@@ -236,8 +238,7 @@ def _page(width: int, top: int, density: int, legend: Sequence[Symbol], note: st
     credit = symbols.CREDIT + f" · {water.CREDIT}" * credits_water
     small_print = [*wrap(note, 13, width - 2 * _MARGIN, 3), credit]
     height = y + _SMALL_ROW * len(small_print) + 20
-    pen = Pen((width, height), density)
-    pen.box([0, 0, width, height], LIGHT.paper)
+    pen = Pen((width, height), density, LIGHT.paper)
     for symbol, name, x, row in entries:
         _draw_sample(pen, symbol, x, row)
         pen.text((x + _sample_width(symbol), row), name, 15)
@@ -281,10 +282,10 @@ def _draw_ramp(pen: Pen, ramp: Ramp, right: int) -> float:
 
 
 def _reduced(pen: Pen) -> Image.Image:
-    return pen.image.convert("RGB").reduce(2)
+    return pen.image.reduce(2)
 
 
 def _png(image: Image.Image) -> bytes:
     file = io.BytesIO()
-    image.save(file, "PNG", dpi=(192, 192))
+    image.save(file, "PNG", dpi=(192, 192), compress_level=3)
     return file.getvalue()

@@ -1,8 +1,11 @@
-"""One map panel as a picture. What does not change is drawn once, so that a frame costs little more than a lookup."""
+"""One map panel as a picture, or as the frames of a film."""
 
 from collections.abc import Sequence
+from functools import cached_property
+from itertools import compress
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike, NDArray
 from PIL import Image, ImageDraw
 
@@ -18,6 +21,7 @@ from biocontrol.maps.symbols import MUTED_STRENGTH, Pin, Symbol, Tag
 from biocontrol.maps.view import View
 
 _SMALL_PIN_PX, _CREW_PIN_PX = 3, 11
+_OFF_PAGE_PX = 100  # A pin further off the map than this can show nothing of itself.
 _BADGE_REACH, _SELECTED_REACH = 1.35, 2.1  # how far a symbol with a badge and a selected one's ring go, in radii
 
 
@@ -45,8 +49,12 @@ class StaticMap:
         tags: Sequence[Tag] = (),
         to_treat: Areas | None = None,
     ) -> None:
-        self._flat, self._density, self._symbols = flat, density, symbols
+        self._flat, self._area, self._density, self._symbols = flat, area, density, symbols
+        self._miles, self._letter, self._badges, self._tags, self._to_treat = miles, letter, badges, tags, to_treat
         self.view = view = View(area.bounds, size)
+        points = view.project(np.reshape([pin.point for pin in pins], (-1, 2)))
+        near = ((points > -_OFF_PAGE_PX) & (points < np.add(size, _OFF_PAGE_PX))).all(axis=1)
+        self._pins = pins = list(compress(pins, near))
         self._cell_px = flat.cell_km * view.px_per_km
         self._strength = np.where(area.inside, 1, MUTED_STRENGTH)[:, None]
         self._part_px = flat.outlines.sizes * view.scale
@@ -54,43 +62,34 @@ class StaticMap:
         surveys = np.reshape(list({pin.point * 2 for pin in pins if symbols[pin.symbol].minor}), (-1, 4))
         crowding = max(1, len(view.showing(surveys)) / framing.CROWD_OF_SURVEYS)
         self._survey_share = max(crowding**-0.5, framing.SMALLEST_SURVEY)
-        self._moved = {} if subject is None else self._spread(pins)
+        self._moved = {} if subject is None else self._spread()
         self._dots, self._dot_patches, self._dot_radius = self._stand_dots()
-        self._patch_of_pixel = self._number_pixels()
         self.has_close_water = False
-        pen = Pen(size, density)
-        self._draw_lines(pen, area)
-        if to_treat is not None:
-            ground.draw_areas(pen, view, to_treat)
-        lettering = Lettering(pen, view, [self._box(pin) for pin in pins if not symbols[pin.symbol].minor])
-        lettering.scale_bar(miles, backed=subject is not None)
-        if subject is not None:
-            lettering.bearings(letter, miles)
-        lettering.outlines(flat, self._marked(pins, badges), subject)
-        lettering.labels(tags)
-        lettering.towns(quiet=bool(flat.names))
-        self.names = lettering.written
-        self._overlay = pen.image
-        self._minor: tuple[tuple[Pin, ...], Image.Image] = ((), pen.image)
+        self.names: list[tuple[str, Bounds]] = []
 
     def patches_in_view(self) -> NDArray[np.int64]:
-        return np.flatnonzero(np.bincount(self._patch_of_pixel.ravel())[1:])
+        cells = self._flat.cells
+        shown = self.view.showing(cells.boxes)
+        shown = shown[shapely.intersects(cells.parts[shown], shapely.box(*self.view.box))]
+        return np.union1d(cells.owners[shown], self._dot_patches[self._dot_patches >= 0])
 
-    def shows(self, pin: Pin) -> bool:
-        return len(self.view.showing(np.array([pin.point * 2]))) > 0
+    def shown_pins(self) -> list[Pin]:
+        boxes = np.reshape([pin.point * 2 for pin in self._pins], (-1, 4))
+        return [self._pins[index] for index in self.view.showing(boxes)]
 
-    def draw(self, colours: ArrayLike, pins: Sequence[Pin], new_after: float = np.inf) -> Image.Image:
-        """Return the panel with its patches in these [n, 3] colours. Pins of a year after `new_after` get a ring."""
-        land = np.array(palette.rgb(LIGHT.land))
-        table = np.full((len(self._strength) + 1, 4), 255, dtype=np.uint8)
-        table[:, :3] = np.vstack([land, land + (np.asarray(colours) - land) * self._strength]).round().clip(0, 255)
-        pen = Pen(self.view.size, self._density)
-        pen.image.frombytes(table.view(np.uint32).ravel()[self._patch_of_pixel].tobytes())
-        if minor := tuple(pin for pin in pins if self._symbols[pin.symbol].minor):
-            if minor != self._minor[0]:  # Surveys may be thousands, and seldom change from frame to frame.
-                self._minor = (minor, self._draw_minor(minor))
-            pen.image.alpha_composite(self._minor[1])
-        pen.image.alpha_composite(self._overlay)
+    def draw(self, colours: ArrayLike) -> Image.Image:
+        """Return the panel with its patches in these [n, 3] colours. This sets `has_close_water` and `names`.
+
+        Everything is drawn straight onto one sheet, since at print size each pass over a whole sheet is slow.
+        """
+        pen, muted = self._ground(), self._muted(colours)
+        ground.fill(pen, self.view, self._flat.cells, muted)
+        for (x, y), patch in zip(self._dots, self._dot_patches, strict=True):
+            if patch >= 0:
+                pen.circle(x, y, self._dot_radius, palette.hex_of(muted[patch]))
+        self._draw_lines(pen)
+        self._draw_pins(pen, self._pins, minor=True)
+        self._write(pen)
         for pin, spot in self._moved.items():
             point = self.view.project(pin.point)
             if (point != spot).any():
@@ -98,17 +97,28 @@ class StaticMap:
                 pen.circle(point[0], point[1], 3.2, LIGHT.paper)
                 pen.line([point, spot], LIGHT.text, 1.2)
                 pen.circle(point[0], point[1], 2.2, LIGHT.text)
-        self._draw_pins(pen, [pin for pin in pins if not self._symbols[pin.symbol].minor], new_after)
+        self._draw_pins(pen, self._pins, minor=False)
         return pen.image
 
-    def _draw_minor(self, pins: tuple[Pin, ...]) -> Image.Image:
-        pen = Pen(self.view.size, self._density)
-        self._draw_pins(pen, pins, np.inf)
-        return pen.image
+    def _muted(self, colours: ArrayLike) -> NDArray[np.uint8]:
+        land = np.array(palette.rgb(LIGHT.land))
+        return (land + (np.asarray(colours) - land) * self._strength).round().clip(0, 255).astype(np.uint8)
 
-    def _draw_pins(self, pen: Pen, pins: Sequence[Pin], new_after: float) -> None:
+    def _write(self, pen: Pen) -> None:
+        taken = [self._box(pin) for pin in self._pins if not self._symbols[pin.symbol].minor]
+        lettering = Lettering(pen, self.view, taken)
+        lettering.scale_bar(self._miles, backed=self._subject is not None)
+        if self._subject is not None:
+            lettering.bearings(self._letter, self._miles)
+        lettering.outlines(self._flat, self._marked(), self._subject)
+        lettering.labels(self._tags)
+        lettering.towns(quiet=bool(self._flat.names))
+        self.names = lettering.written
+
+    def _draw_pins(self, pen: Pen, pins: Sequence[Pin], *, minor: bool, new_after: float = np.inf) -> None:
+        """Draw the minor pins or the others. Those of a year after `new_after` get a ring."""
         width, height = self.view.size
-        for pin in pins:
+        for pin in (pin for pin in pins if self._symbols[pin.symbol].minor == minor):
             symbol, (x, y, radius) = self._symbols[pin.symbol], self._spot(pin)
             if -radius < x < width + radius and -radius < y < height + radius:
                 if pin.year is not None and pin.year > new_after:
@@ -129,8 +139,8 @@ class StaticMap:
         reach = radius * (_SELECTED_REACH if pin.selected else _BADGE_REACH if pin.badge else 1)
         return x - reach, y - reach, x + reach, y + reach
 
-    def _spread(self, pins: Sequence[Pin]) -> dict[Pin, Points]:
-        shown = [pin for pin in dict.fromkeys(pins) if not self._symbols[pin.symbol].minor and self.shows(pin)]
+    def _spread(self) -> dict[Pin, Points]:
+        shown = [pin for pin in self.shown_pins() if not self._symbols[pin.symbol].minor]
         points = self.view.project(np.reshape([pin.point for pin in shown], (-1, 2)))
         radius = _CREW_PIN_PX * max((pin.size for pin in shown), default=1)
         return dict(zip(shown, spread(points, radius, self.view.size), strict=True))
@@ -146,13 +156,13 @@ class StaticMap:
         x, y = self.view.project(pin.point) + np.multiply(pin.shift, radius)
         return x, y, radius
 
-    def _marked(self, pins: Sequence[Pin], badges: bool) -> dict[int, list[Badge]]:
+    def _marked(self) -> dict[int, list[Badge]]:
         """Return the outlines that hold pins, each with the badges that it is too small for."""
         marked: dict[int, list[Badge]] = {}
-        for pin in pins:
+        for pin in self._pins:
             if pin.part is not None and not self._symbols[pin.symbol].minor:
                 own = marked.setdefault(int(self._flat.outlines.owners[pin.part]), [])
-                if badges and pin.badge and self._is_cramped(pin):
+                if self._badges and pin.badge and self._is_cramped(pin):
                     own.append((self._symbols[pin.symbol], pin.badge))
         return marked
 
@@ -164,16 +174,6 @@ class StaticMap:
         share = max(max(1, len(tiny) / framing.CROWD_OF_DOTS) ** -0.5, framing.SMALLEST_DOT)
         return self.view.project(points[tiny]), patches[tiny], share * framing.STAND_DOT_PX / 2
 
-    def _number_pixels(self) -> NDArray[np.int32]:
-        """Return a [height, width] array that holds the index of the patch under each pixel plus one, or 0 for none."""
-        cells = self._flat.cells
-        sheet = ground.numbered(cells.parts, cells.owners + 1, self.view, self._density)
-        draw = ImageDraw.Draw(sheet)
-        for point, patch in zip(self._dots, self._dot_patches, strict=True):
-            if patch >= 0:
-                draw.circle((point * self._density).tolist(), self._dot_radius * self._density, int(patch) + 1)
-        return np.asarray(sheet)
-
     def _stroke(
         self, pen: Pen, areas: Areas, colour: str, width: float, opacity: float = 1, least_px: float = 0
     ) -> None:
@@ -183,17 +183,21 @@ class StaticMap:
             parts = areas.parts[shown[areas.sizes[shown] * self.view.scale >= least_px]]
             ground.stroke(pen, self.view, ground.rings_of(parts), colour, width, opacity)
 
-    def _draw_lines(self, pen: Pen, area: Region) -> None:
-        flat, view = self._flat, self.view
+    def _is_crowd(self) -> bool:
+        outlines = self._flat.outlines
+        return len(set(outlines.owners[self.view.showing(outlines.boxes)])) > framing.CROWD_OF_OUTLINES
+
+    def _draw_lines(self, pen: Pen) -> None:
+        """Draw what lies over the cells, other than pins and words."""
+        flat, view, area = self._flat, self.view, self._area
         cell_lines = 0.4 * float(np.clip((self._cell_px - 9) / 12, 0, 1))
+        if pen.paper:  # There the lines of two neighbours add up.
+            cell_lines = 1 - (1 - cell_lines) ** 0.5
         if flat.is_grid:
             self._stroke(pen, flat.cells, LIGHT.land, 1, cell_lines)
             ground.draw_base_map(pen, view, flat)
         else:
-            shown = view.showing(flat.outlines.boxes)
-            is_crowd = len(set(flat.outlines.owners[shown])) > framing.CROWD_OF_OUTLINES
-            self._draw_under_cells(pen, is_crowd)
-            pen.image.paste(0, mask=Image.fromarray(self._patch_of_pixel > 0))
+            shown, is_crowd = view.showing(flat.outlines.boxes), self._is_crowd()
             self._stroke(pen, flat.cells, LIGHT.land, 1, cell_lines, framing.TINY_OUTLINE_PX)
             self._stroke(pen, flat.outlines, LIGHT.text, 0.6 if is_crowd else 1.2, least_px=framing.SMALL_OUTLINE_PX)
             if self._subject is not None:
@@ -209,17 +213,21 @@ class StaticMap:
         overshoot = along / np.linalg.norm(along, axis=2, keepdims=True).clip(1e-9) / view.scale
         ground.stroke(pen, view, area.edge + 2 * overshoot, LIGHT.paper, 4.5, 0.85)
         ground.stroke(pen, view, area.edge + overshoot, LIGHT.text, 2)
+        if self._to_treat is not None:
+            ground.draw_areas(pen, view, self._to_treat)
 
-    def _draw_under_cells(self, pen: Pen, is_crowd: bool) -> None:
-        """Draw the base map, the preserves and the edges that lie under the cells.
+    def _ground(self) -> Pen:
+        """Return a sheet with the base map, the preserves and the edges that lie under the cells.
 
         The cells hide the inner half of these lines, so that a small shape still shows its colours.
         """
-        flat = self._flat
+        flat, pen = self._flat, Pen(self.view.size, self._density, LIGHT.land)
+        if flat.is_grid:
+            return pen
         self.has_close_water = ground.draw_base_map(pen, self.view, flat)
         if flat.names:
-            ground.draw_preserves(pen, self.view, flat)
-            self._stroke(pen, flat.outlines, LIGHT.text, 1.2 if is_crowd or len(flat.stands.parts) else 2.6)
+            ground.draw_preserves(pen, self.view, flat, self.has_close_water or ground.is_wide(self.view, flat))
+            self._stroke(pen, flat.outlines, LIGHT.text, 1.2 if self._is_crowd() or len(flat.stands.parts) else 2.6)
         elif len(self.view.showing(flat.cells.boxes)) > framing.CROWD_OF_DOTS:
             self._stroke(pen, flat.cells, LIGHT.faint, 1)
         else:
@@ -227,3 +235,41 @@ class StaticMap:
         self._stroke(pen, flat.stands, LIGHT.faint, 1.4, least_px=framing.STAND_DOT_PX)
         for x, y in self._dots:
             pen.circle(x, y, 1.25 * self._dot_radius, LIGHT.faint)
+        return pen
+
+
+class Frames(StaticMap):
+    """A map that is drawn many times. What does not change is drawn once, so that a frame is little but a lookup."""
+
+    _minor: tuple[list[Pin], Image.Image] | None = None
+
+    def frame(self, colours: ArrayLike, pins: Sequence[Pin], new_after: float) -> Image.Image:
+        """Return the panel in these [n, 3] colours, with these pins. Those of a year after `new_after` get a ring."""
+        under, patch_of_pixel, covered, over = self._sheets
+        table = np.full((len(self._strength) + 1, 4), 255, dtype=np.uint8)
+        table[1:, :3] = self._muted(colours)
+        pen = under.copy()
+        pen.image.paste(Image.frombytes("RGBA", over.size, table.view(np.uint32)[patch_of_pixel].tobytes()), covered)
+        pen.image.paste(over, over)
+        if minor := [pin for pin in pins if self._symbols[pin.symbol].minor]:
+            if self._minor is None or minor != self._minor[0]:  # Surveys may be thousands, and seldom change.
+                sheet = Pen(self.view.size, self._density)
+                self._draw_pins(sheet, minor, minor=True)
+                self._write(sheet)
+                self._minor = (minor, sheet.image)
+            pen.image.paste(self._minor[1], self._minor[1])
+        self._draw_pins(pen, pins, minor=False, new_after=new_after)
+        return pen.image
+
+    @cached_property
+    def _sheets(self) -> tuple[Pen, NDArray[np.int32], Image.Image, Image.Image]:
+        """Return the ground, each pixel's patch plus one, a mask of the cells, and what lies over them."""
+        cells, over = self._flat.cells, Pen(self.view.size, self._density)
+        numbers = ground.numbered(cells.parts, cells.owners + 1, self.view, self._density)
+        draw = ImageDraw.Draw(numbers)
+        for point, patch in zip(self._dots, self._dot_patches, strict=True):
+            if patch >= 0:
+                draw.circle((point * self._density).tolist(), self._dot_radius * self._density, int(patch) + 1)
+        self._draw_lines(over)
+        self._write(over)
+        return self._ground(), np.asarray(numbers), Image.fromarray(np.asarray(numbers) > 0), over.image

@@ -170,7 +170,7 @@ def pins(markers: Sequence[Marker], symbols: Sequence[Symbol], flat: Flat) -> li
         name, badge = _look(marker)
         patch, year = (None if number is None else int(number) for number in (marker.patch, marker.year))
         text = name + (f" in {year}" if year is not None else "") + (f": {marker.label}" if marker.label else "")
-        size, largest = _size(badge), max(_size(other) for _, other in looks[x, y])
+        size, largest = badge_size(badge), max(badge_size(other) for _, other in looks[x, y])
         shift = _shift(looks[x, y][name, badge], len(looks[x, y]), largest / size)
         part, selected = parts.get(index), bool(marker.selected)
         found.append(Pin(patch, (x, y), part, year, places[name], badge, text, shift, index, size, selected))
@@ -199,7 +199,8 @@ def _parts_under(points: Points, flat: Flat) -> dict[int, int]:
     return dict(zip(standing.tolist(), under.tolist(), strict=True))
 
 
-def _size(badge: str) -> float:
+def badge_size(badge: str) -> float:
+    """Return by how much a symbol is enlarged to hold this badge."""
     return _LONG_BADGE_SIZE if len(badge) == _LONGEST_BADGE else 1
 
 

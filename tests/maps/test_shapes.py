@@ -40,7 +40,9 @@ def map_of(layer):
 
 def plate_of(shapes, focus=None, size=(900, 580)):
     flat = flatten(shapes)
-    return StaticMap(flat, framing.region(flat, focus), size, 1, [], [])
+    plate = StaticMap(flat, framing.region(flat, focus), size, 1, [], [])
+    plate.draw(np.zeros((len(shapes.cells), 3)))
+    return plate
 
 
 def test_the_plane_is_web_mercator():

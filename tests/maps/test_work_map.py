@@ -28,7 +28,7 @@ def test_pictures_hatch_areas_name_stands_and_ring_the_selected_job(picture):
     assert len(where(whole, palette.TREAT)) > 1.5 * len(where(drawn(areas=()), palette.TREAT))
     assert len(where(whole, palette.INK)) > len(where(drawn(labels=()), palette.INK))
     ring = np.argwhere((drawn(labels=(), markers=examples.work_layer(1).markers) != drawn(labels=())).any(axis=2))
-    away = ring[:, ::-1] - where(whole, palette.RELEASE).mean(axis=0)
+    away = ring[:, ::-1] - np.median(where(whole, palette.RELEASE), axis=0)
     around = away[np.hypot(*away.T) < 70]
     assert len(set(np.arctan2(*around.T).round(1))) == 63, "it goes all the way round"
 
