@@ -17,6 +17,7 @@ from biocontrol.paths import DATA
 FILE = DATA / "water" / "shores.bin"
 STEP = 1e-4  # degrees
 CREDIT = "Lakes and coast: GSHHG, approximate"
+LICENCE = FILE.with_name("LICENSE.txt")
 
 
 @dataclass(frozen=True, eq=False)

@@ -158,7 +158,9 @@ def layer_scene(layer: Layer) -> dict[str, str]:
 def movie_html(movie: Movie) -> str:
     """Return the movie's player as one HTML page that needs no server and no network."""
     packed = {"scene": movie_scene(movie), "water": _water_around(movie.shapes), "runtime": _packed_runtime()}
+    licence = html.escape(water.LICENCE.read_text(encoding="utf-8"))
     return Template(asset("page.html")).substitute(
+        water_licence=Template(asset("water_licence.html")).substitute(licence=licence) if packed["water"] else "",
         title=html.escape(" and ".join(panel.title for panel in movie.panels)),
         description=html.escape(movie.description),
         credit=html.escape(symbols.CREDIT),

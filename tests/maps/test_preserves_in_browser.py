@@ -203,3 +203,11 @@ def test_a_networks_nodes_can_be_clicked_anywhere_on_earth_and_the_grid_is_fetch
         expect(page.get_by_text("Clicked [7, 39]")).to_be_visible()
         fetched = page.evaluate("performance.getEntriesByType('resource').map((entry) => entry.name)")
         assert sum(url.startswith(f"{address}/media/") for url in fetched) == 1
+
+
+def test_a_browser_that_cannot_unpack_a_map_is_told_so(browser, address, tmp_path):
+    file = tmp_path / "player.html"
+    file.write_text(movie_html(examples.preserve_movie(SHAPES)), encoding="utf-8")
+    for url in (file.as_uri(), f"{address}?show=network"):
+        with visit(browser, url, before="delete window.DecompressionStream") as page:
+            expect(page.get_by_text("This browser is too old to show the map")).to_be_visible()

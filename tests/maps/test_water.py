@@ -59,3 +59,10 @@ def test_the_offline_player_carries_only_the_water_near_its_land():
     packed = json.loads(re.search(r'id="packed"[^>]*>(.*?)</script>', page)[1])["water"]
     water = Water.from_bytes(base64.b64decode(packed))
     assert is_wet(water, -76.92, 42.7) and not is_wet(water, -68.5, 43.5)
+
+
+def test_the_one_file_player_carries_the_shores_authors_and_licence_if_it_holds_them():
+    page = movie_html(examples.preserve_movie(examples.preserves()))
+    for words in ("P. Wessel and W. H. F. Smith", "of GSHHG not be used in advertising", "GNU LESSER GENERAL PUBLIC"):
+        assert words in page
+    assert "Wessel" not in movie_html(examples.movie(years=[1951, 2051]))

@@ -4,7 +4,7 @@ import { CLICK_SLACK_PX, Gestures } from "./gestures.js";
 import { Pins, symbolShape } from "./pins.js";
 import { loadShapes } from "./shapes.js";
 import { Stage } from "./stage.js";
-import { make, makeSvg, unpack } from "./support.js";
+import { make, makeSvg, UNSUPPORTED, unpack } from "./support.js";
 
 const SHORTEST_PX = 380;
 const PAGE_HEADER_PX = 84;
@@ -62,6 +62,10 @@ export class Shell {
     this.surroundings.disconnect();
     for (const element of lineOf(this.root).slice(1)) this.surroundings.observe(element);
     const newTheme = this.applyTheme();
+    if (UNSUPPORTED) {
+      this.part("message").textContent = UNSUPPORTED;
+      return;
+    }
     const { details, bytes, shapes } = options.scene;
     const isCurrent = (other) =>
       other?.pointable === options.pointable &&

@@ -4,6 +4,11 @@ export const areSame = (list, other) => list.length === other?.length && list.ev
 
 export const rgb = (hex) => [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
 
+/** Why this browser can show no map, if that is so. Every scene is compressed. */
+export const UNSUPPORTED = globalThis.DecompressionStream
+  ? ""
+  : "This browser is too old to show the map. Use a recent Chrome, Edge, Firefox or Safari.";
+
 /** The bytes of a base64 text of zlib data. */
 export async function unpack(text) {
   const letters = atob(text);
