@@ -1,4 +1,6 @@
-"""Each layer of the grid, the pest's outlook, and where the record and the forecast are weak."""
+"""Each layer of the grid as colour or height, the pest's outlook, the weak spots of the record, and the graph."""
+
+from dataclasses import replace
 
 import streamlit as st
 
@@ -9,7 +11,7 @@ from biocontrol.dashboard.settings.sidebar import pest_controls
 from biocontrol.dashboard.widgets.map_view import layer_map
 from biocontrol.dashboard.widgets.text import plain
 from biocontrol.dashboard.workspace import explaining
-from biocontrol.maps import evidence, layers
+from biocontrol.maps import Layer, evidence, graph, layers
 from biocontrol.outcomes.figures import rounded
 from biocontrol.territories import territory_of
 
@@ -22,31 +24,59 @@ checks = {"recency": "How recent the record is", "errors": "Where the forecast w
 first = {"hemlock_acres": "", "first_detection": ""} | outlooks | checks
 names = first | {"winter_c": "", "winters": "A single winter"} | names
 
+
+def layer_named(name: str, year: int, winter: int) -> Layer:
+    if name == "chance":
+        return remembered(layers.chance_layer, scenario, year)
+    if name == "arrival":
+        return remembered(layers.arrival_layer, scenario)
+    if name in checks:
+        return evidence.recency_layer() if name == "recency" else evidence.error_layer()
+    return layers.winter_layer(winter) if name == "winters" else layers.column_layer(name, scenario.units)
+
+
+def choose_patch(patch: int | None) -> None:
+    st.session_state["chosen patch"] = patch
+
+
 left, right = st.columns([2, 5], gap="medium")
 with left, explaining():
     st.title("The landscape")
     shown = st.selectbox(
-        "Layer",
+        "Colour",
         list(names),
         format_func=names.__getitem__,
         key="layer",
         persist_state="session",
         help="Point at a patch for its value.",
     )
-    if shown == "chance":
-        year = st.select_slider("By the year", time.years, time.releases[0], help="Without any release.")
-        layer = remembered(layers.chance_layer, scenario, year)
-    elif shown == "arrival":
-        layer = remembered(layers.arrival_layer, scenario)
-    elif shown in checks:
-        layer = evidence.recency_layer() if shown == "recency" else evidence.error_layer()
-    elif shown == "winters":
-        winters = landscape.load().winter_years.tolist()
-        layer = layers.winter_layer(
-            st.select_slider("Winter ending in", winters, winters[-1], help="Cold winters kill the pest.")
-        )
+    tall = st.selectbox(
+        "Height",
+        [*names, ""],
+        format_func=lambda name: names.get(name, "None"),
+        key="height layer",
+        persist_state="session",
+        help="The greater a patch's value, the taller it stands.",
+    )
+    year, winters = time.releases[0], landscape.load().winter_years.tolist()
+    winter = winters[-1]
+    if "chance" in (shown, tall):
+        year = st.select_slider("By the year", time.years, year, help="Without any release.")
+    if "winters" in (shown, tall):
+        winter = st.select_slider("Winter ending in", winters, winter, help="Cold winters kill the pest.")
+    layer = replace(layer_named(shown, year, winter), height=layer_named(tall, year, winter) if tall else None)
+
+    if (patch := st.session_state.get("chosen patch")) is None:
+        st.caption("Click a patch for its figures, and for its edges in the paper's graph.")
     else:
-        layer = layers.column_layer(shown, scenario.units)
+        arcs = remembered(graph.arcs_from, patch)
+        layer = replace(layer, arcs=arcs, view=graph.view_of(arcs))
+        with st.container(border=True, key="patch"):
+            with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
+                st.markdown(f"**{plain(layer.shapes.captions[patch][0])}**")
+                st.button("Close", type="tertiary", on_click=choose_patch, args=(None,), help="Back to the range.")
+            st.markdown("  \n".join(map(plain, graph.figures(patch, layer, scenario.units))))
+            st.caption(plain(remembered(graph.explanation)))
 
     if shown in outlooks:
         if scenario.kind == work.scenario.kind:
@@ -70,4 +100,4 @@ with left, explaining():
         for credit in landscape.credits():
             st.caption(plain(credit))
     with right:
-        layer_map(layer, key="landscape", height=900)
+        layer_map(layer, key="landscape", height=900, on_click=choose_patch, raised=True)

@@ -28,6 +28,7 @@ MarkerKind = Literal[
     "not_found",
     "failed",
     "place",
+    "pick",
 ]
 
 
@@ -80,6 +81,17 @@ class Area:
 
 
 @dataclass(frozen=True, eq=False)
+class Arcs:
+    """The edges of one kind from the patch `source` to the patches `targets`, with their `chances`."""
+
+    name: str
+    colour: str
+    source: int
+    targets: Sequence[int]
+    chances: Sequence[float]
+
+
+@dataclass(frozen=True, eq=False)
 class Panel:
     """One map of a movie, which shows one course of events, such as the years with the plan.
 
@@ -112,7 +124,7 @@ class Movie:
     forecast. Each of the `captions` shows from its year until the next. `focus` lists the patches of a region, which is
     zoomed to and outlined while the rest is muted. `note` is one line of small print, kept in every export. `miles`
     says whether the scale bar is in miles and feet. `shared_title` is the title of the one map that stands for both
-    panels until they first differ.
+    panels until they first differ. In 3-D, the patches are as tall as the values of `height`.
     """
 
     years: Sequence[int]
@@ -125,6 +137,7 @@ class Movie:
     shapes: Shapes = field(default_factory=grid_shapes, kw_only=True)
     miles: bool = False
     shared_title: str = "The same in both"
+    height: "Layer | None" = None
 
     def __post_init__(self) -> None:
         if len(self.panels) not in (1, 2):
@@ -186,7 +199,8 @@ class Layer:
     along `scale`. `limits` gives the values at the two ends of the scale; by default they are the data's, and even
     about zero if the scale is diverging. `tooltips` is [n], a further line for each patch. `miles` says whether the
     scale bar is in miles and feet. `view` gives the west, south, east and north of the first view, in degrees; by
-    default that view shows the focus, or all the shapes.
+    default that view shows the focus, or all the shapes. Only a map in 3-D shows `arcs`, and has its patches as tall as
+    the values of `height`.
     """
 
     title: str
@@ -206,6 +220,8 @@ class Layer:
     view: tuple[float, float, float, float] | None = None
     labels: Sequence[Label] = ()
     areas: Sequence[Area] = ()
+    height: "Layer | None" = None
+    arcs: Sequence[Arcs] = ()
 
     def __post_init__(self) -> None:
         _require_size(self.title, len(self.values), self.shapes)
@@ -222,6 +238,52 @@ class Layer:
                     f"Layer '{self.title}' has a value that is no category. "
                     f"Use whole numbers from 0 to {len(self.categories) - 1}, or NaN."
                 )
+
+
+MarkKind = Literal["picked", "newest", "tails", "heads", "overflow", "kept"]
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A symbol on a patch in a replay, shown from the step `since`, and no longer from the step `until`."""
+
+    patch: int
+    kind: MarkKind
+    text: str
+    since: int
+    until: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """One step of a replay. `loads` and `prices` are [budgets], and `seconds` is how long it shows at the usual speed.
+
+    A clicker stops at a step that `is_key`.
+    """
+
+    heading: str
+    caption: str
+    loads: NDArray[np.floating]
+    prices: NDArray[np.floating] | None
+    seconds: float
+    is_key: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Replay:
+    """A solver at work, as `marks` on a still map beside its `budgets`, which it may fill `width` times over.
+
+    The first of the two `stages` is followed at `ending_step` by the second, which may be played anew.
+    """
+
+    layer: Layer
+    steps: Sequence[Step]
+    marks: Sequence[Mark]
+    budgets: Sequence[str]
+    width: float
+    budget_note: str
+    stages: tuple[str, str]
+    ending_step: int
 
 
 def _on_globe(lon: float, lat: float) -> bool:

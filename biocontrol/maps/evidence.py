@@ -9,6 +9,8 @@ from biocontrol.ecology.pest import Model
 from biocontrol.ecology.record import FIRST_FIND, LAST_FIND, RECORD_ENDS, recency, record_note
 from biocontrol.ecology.spread import STEP_YEARS
 from biocontrol.maps.content import Layer, Movie, Panel
+from biocontrol.maps.plans import hemlock_height
+from biocontrol.scenarios.scenario import Scenario
 
 MODELS: dict[Model, str] = {"forecast": "Our forecast", "paper": "The paper's model"}
 _SAMPLES = 250
@@ -32,6 +34,7 @@ def record_movie(model: Model) -> Movie:
             for step, year in enumerate(years)
         },
         note=f"The record is patchy after {RECORD_ENDS}. The model shows arrival, which comes before detection.",
+        height=hemlock_height(Scenario.preset(model)),
     )
 
 

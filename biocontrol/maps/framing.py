@@ -35,6 +35,7 @@ _SMALLEST_VIEW_KM = 0.3
 _MARGIN_CELLS = 1.25
 _MARGIN_FOR_NAMES = 0.12  # of the longer side
 _CONTEXT_KM = 40
+_LONGEST_LABEL = 24
 KM_PER_MILE, _FEET_PER_MILE = 1.609344, 5280
 
 
@@ -109,6 +110,12 @@ def scale_lengths(miles: bool) -> list[tuple[float, str]]:
             (count * KM_PER_MILE / _FEET_PER_MILE, f"{count:,} feet") for count in short
         ]
     return [(count, f"{count:,} km") for count in long] + [(count / 1000, f"{count} m") for count in short[2:]]
+
+
+def shortened(name: str) -> str:
+    """Return a name on one line, cut short with an ellipsis if it is too long to write on a map."""
+    text = " ".join(name.split())
+    return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1].rstrip() + "…"
 
 
 def _fit(flat: Flat, boxes: Points) -> Bounds:

@@ -59,12 +59,16 @@ def on_screen(lon_lat: ArrayLike) -> Points:
     return np.stack([RADIUS * np.radians(lon - ORIGIN[0]), EQUATOR_Y - RADIUS * north], axis=-1)
 
 
+def lon_lat(points: ArrayLike) -> Points:
+    """Return the [..., 2] longitudes and latitudes, in degrees, of [..., 2] points on the plane."""
+    x, y = np.moveaxis(np.asarray(points, dtype=float), -1, 0)
+    return np.stack([ORIGIN[0] + np.degrees(x / RADIUS), np.degrees(np.arctan(np.sinh((EQUATOR_Y - y) / RADIUS)))], -1)
+
+
 def water_near(box: ArrayLike) -> Water:
     """Return the lakes and the sea in a box of the plane, in longitude and latitude."""
     left, top, right, bottom = np.asarray(box, dtype=float)
-    west, east = ORIGIN[0] + np.degrees(np.array([left, right]) / RADIUS)
-    south, north = np.degrees(np.arctan(np.sinh((EQUATOR_Y - np.array([bottom, top])) / RADIUS)))
-    return load_water().near((west, south, east, north))
+    return load_water().near(lon_lat([(left, bottom), (right, top)]))
 
 
 def units_per_km(y: float) -> float:

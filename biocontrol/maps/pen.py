@@ -72,7 +72,7 @@ class Pen:
         edges = self.scaled([x - radius, y - radius, x + radius, y + radius])
         self._draw.ellipse(edges, None if ring_width else colour, colour, round(ring_width * self.density))
 
-    def symbol(self, symbol: Symbol, x: float, y: float, radius: float) -> None:
+    def symbol(self, symbol: Symbol, x: float, y: float, radius: float, line_px: float = 1.2) -> None:
         if symbol.hatched:
             corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1), (1, -1)]) * radius + (x, y)
             self.line(corners, symbol.fill, 1.6)
@@ -84,7 +84,7 @@ class Pen:
             return
         points = np.array(symbol.outline) * radius + (x, y)
         self._draw.polygon(self.scaled(points), symbol.fill)
-        self.line(np.vstack([points, points[:2]]), symbol.ink, min(1.2, radius / 4))
+        self.line(np.vstack([points, points[:2]]), symbol.ink, min(line_px, radius / 4))
 
     def marker(self, symbol: Symbol, x: float, y: float, radius: float, badge: str) -> None:
         self.symbol(symbol, x, y, radius)

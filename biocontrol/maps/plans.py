@@ -12,6 +12,7 @@ from biocontrol.maps.symbols import SHADES_FROM_PERCENT
 from biocontrol.outcomes.figures import Outcome, outcome
 from biocontrol.outcomes.opening import opening
 from biocontrol.outcomes.reach import Reach
+from biocontrol.planning.paper_run import packed
 from biocontrol.planning.plans import Plan
 from biocontrol.planning.sites import shapes_of
 from biocontrol.scenarios.scenario import Scenario
@@ -27,6 +28,23 @@ def ground(scenario: Scenario) -> dict[str, Any]:
     region = territory_of(scenario).rules.region
     focus = None if region.all() else np.flatnonzero(region).tolist()
     return {"shapes": shapes_of(scenario), "focus": focus, "miles": scenario.units.distance == "miles"}
+
+
+def hemlock_height(scenario: Scenario) -> Layer | None:
+    """Return the heights of a map in 3-D, which are the patches' hemlock, or None if they are not forest."""
+    score = territory_of(scenario).score
+    if score.hemlock_acres is None:
+        return None
+    amounts = score.hemlock_acres * score.measure.factor
+    return Layer(
+        "Forest with hemlock",
+        amounts,
+        "",
+        score.measure.unit,
+        limits=(0, float(amounts.max(initial=0))),
+        number_format=",.0f" if amounts.max(initial=0) > 20 else ".1f",
+        shapes=shapes_of(scenario),
+    )
 
 
 def markers(
@@ -114,12 +132,21 @@ def _movie(
         {year: text for year, text in captions.items() if year >= years[0]},
         note=" ".join(filter(None, [*territory.words.cautions, *found.sentences[1:], territory.words.record_note])),
         shared_title=shared_title,
+        height=hemlock_height(scenario),
         **ground(scenario),
     )
 
 
 def plan_movie(plan: Plan) -> Movie:
     return story(plan.releases, outcome(plan))
+
+
+def picks_movie(plan: Plan) -> Movie:
+    """Return the movie of a plan by the paper's method, with all of Algorithm 1's picks behind its releases."""
+    movie, picked = plan_movie(plan), packed(plan.scenario).releases
+    dots = [replace(marker, kind="pick") for marker in markers(plan.scenario, picked)]
+    without, with_plan = movie.panels
+    return replace(movie, panels=[without, replace(with_plan, markers=[*dots, *with_plan.markers])])
 
 
 def story(releases: Sequence[tuple[str, int]], found: Outcome) -> Movie:

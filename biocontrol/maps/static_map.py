@@ -17,7 +17,7 @@ from biocontrol.maps.lettering import Badge, Lettering
 from biocontrol.maps.palette import LIGHT
 from biocontrol.maps.pen import Pen
 from biocontrol.maps.spreading import spread
-from biocontrol.maps.symbols import MUTED_STRENGTH, Pin, Symbol, Tag
+from biocontrol.maps.symbols import Pin, Symbol, Tag, muted
 from biocontrol.maps.view import View
 
 _SMALL_PIN_PX, _CREW_PIN_PX = 3, 11
@@ -56,7 +56,6 @@ class StaticMap:
         near = ((points > -_OFF_PAGE_PX) & (points < np.add(size, _OFF_PAGE_PX))).all(axis=1)
         self._pins = pins = list(compress(pins, near))
         self._cell_px = flat.cell_km * view.px_per_km
-        self._strength = np.where(area.inside, 1, MUTED_STRENGTH)[:, None]
         self._part_px = flat.outlines.sizes * view.scale
         self._subject = subject
         surveys = np.reshape(list({pin.point * 2 for pin in pins if symbols[pin.symbol].minor}), (-1, 4))
@@ -82,11 +81,11 @@ class StaticMap:
 
         Everything is drawn straight onto one sheet, since at print size each pass over a whole sheet is slow.
         """
-        pen, muted = self._ground(), self._muted(colours)
-        ground.fill(pen, self.view, self._flat.cells, muted)
+        pen, inks = self._ground(), muted(colours, self._area.inside)
+        ground.fill(pen, self.view, self._flat.cells, inks)
         for (x, y), patch in zip(self._dots, self._dot_patches, strict=True):
             if patch >= 0:
-                pen.circle(x, y, self._dot_radius, palette.hex_of(muted[patch]))
+                pen.circle(x, y, self._dot_radius, palette.hex_of(inks[patch]))
         self._draw_lines(pen)
         self._draw_pins(pen, self._pins, minor=True)
         self._write(pen)
@@ -99,10 +98,6 @@ class StaticMap:
                 pen.circle(point[0], point[1], 2.2, LIGHT.text)
         self._draw_pins(pen, self._pins, minor=False)
         return pen.image
-
-    def _muted(self, colours: ArrayLike) -> NDArray[np.uint8]:
-        land = np.array(palette.rgb(LIGHT.land))
-        return (land + (np.asarray(colours) - land) * self._strength).round().clip(0, 255).astype(np.uint8)
 
     def _write(self, pen: Pen) -> None:
         taken = [self._box(pin) for pin in self._pins if not self._symbols[pin.symbol].minor]
@@ -246,8 +241,8 @@ class Frames(StaticMap):
     def frame(self, colours: ArrayLike, pins: Sequence[Pin], new_after: float) -> Image.Image:
         """Return the panel in these [n, 3] colours, with these pins. Those of a year after `new_after` get a ring."""
         under, patch_of_pixel, covered, over = self._sheets
-        table = np.full((len(self._strength) + 1, 4), 255, dtype=np.uint8)
-        table[1:, :3] = self._muted(colours)
+        table = np.full((len(self._flat.points) + 1, 4), 255, dtype=np.uint8)
+        table[1:, :3] = muted(colours, self._area.inside)
         pen = under.copy()
         pen.image.paste(Image.frombytes("RGBA", over.size, table.view(np.uint32)[patch_of_pixel].tobytes()), covered)
         pen.image.paste(over, over)

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from biocontrol.maps import framing, palette
-from biocontrol.maps.content import Label, Layer, Marker, MarkerKind, Movie, Panel
-from biocontrol.maps.flat import Flat
+from biocontrol.maps.content import Label, Layer, Marker, MarkerKind, MarkKind, Movie, Panel, Replay
+from biocontrol.maps.flat import Flat, flatten
 from biocontrol.maps.geography import Points, on_screen, units_per_km
 
 Outline = tuple[tuple[float, float], ...]
@@ -28,7 +28,7 @@ CREDIT = "Biocontrol · Data: USFS, USGS, NOAA, Copernicus and others · Base ma
 MUTED_STRENGTH = 0.3  # of a patch's colour outside the focus; the rest is the land's
 _LONGEST_BADGE = 3
 _LONG_BADGE_SIZE = 1.3  # A symbol grows by this much to hold the longest badge.
-_LONGEST_LABEL = 24
+_PICK_SIZE = 0.7
 _SURVEY_SIZE = 0.65  # of a release's: surveys are many, and are only the setting of a plan
 
 
@@ -58,7 +58,8 @@ class Pin:
     """A marker that is ready to draw.
 
     `shift`, in marker radii, separates the markers that share a point. `part` is the part of an outline that the marker
-    stands on, if any. `marker` is its index among the markers, and `size` enlarges its symbol.
+    stands on, if any. `marker` is its index among the markers, and `size` enlarges its symbol. It shows
+    from its `year`, and no longer from `until`.
     """
 
     patch: int | None
@@ -70,8 +71,9 @@ class Pin:
     text: str
     shift: tuple[float, float]
     marker: int
-    size: float
-    selected: bool
+    size: float = 1
+    selected: bool = False
+    until: int | None = None
 
 
 @dataclass(frozen=True)
@@ -132,8 +134,17 @@ _KINDS: dict[MarkerKind, Symbol] = {
     "substitute": Symbol("Substitute site", palette.WHITE, _TRIANGLE),
     "failed": Symbol("Past release that failed", palette.WHITE, _cross(45)),
     "place": Symbol("Your place", palette.GROUPS[7], _CIRCLE, palette.WHITE),
+    "pick": Symbol("Picked by Algorithm 1", palette.PICK, _CIRCLE, palette.LIGHT.faint, _PICK_SIZE),
     "found": Symbol("Survey: pest found", palette.FOUND, _SQUARE, palette.WHITE, _SURVEY_SIZE),
     "not_found": Symbol("Survey: none found", palette.WHITE, _SQUARE, palette.INK, _SURVEY_SIZE),
+}
+_MARKS: dict[MarkKind, Symbol] = {
+    "tails": Symbol("Lost the toss", palette.LIGHT.no_data, _CIRCLE, palette.LIGHT.faint, 0.45),
+    "picked": Symbol("Picked", palette.WHITE, _CIRCLE, size=_PICK_SIZE),
+    "heads": Symbol("Won the toss", palette.PROTECTED, _CIRCLE, palette.WHITE),
+    "overflow": Symbol("Overflows", palette.FOUND, _cross(45), palette.WHITE, 1.4),
+    "kept": Symbol("Release", palette.RELEASE, _CIRCLE, size=1.2),
+    "newest": Symbol("Newest pick", palette.INFESTED, _STAR, size=1.4),
 }
 AREA_TO_TREAT = Symbol("Area to treat", palette.TREAT, ink=palette.WHITE, hatched=True)
 
@@ -164,17 +175,39 @@ def pins(markers: Sequence[Marker], symbols: Sequence[Symbol], flat: Flat) -> li
     places = {symbol.name: place for place, symbol in enumerate(symbols)}
     looks: dict[tuple[float, float], dict[tuple[str, str], int]] = defaultdict(dict)
     for marker, (x, y) in zip(markers, points.tolist(), strict=True):
-        looks[x, y].setdefault(_look(marker), len(looks[x, y]))
+        if marker.kind != "pick":  # A pick lies behind the release that it became, and does not push it aside.
+            looks[x, y].setdefault(_look(marker), len(looks[x, y]))
     found = []
     for index, (marker, (x, y)) in enumerate(zip(markers, points.tolist(), strict=True)):
         name, badge = _look(marker)
         patch, year = (None if number is None else int(number) for number in (marker.patch, marker.year))
         text = name + (f" in {year}" if year is not None else "") + (f": {marker.label}" if marker.label else "")
-        size, largest = badge_size(badge), max(badge_size(other) for _, other in looks[x, y])
-        shift = _shift(looks[x, y][name, badge], len(looks[x, y]), largest / size)
+        size, beside = badge_size(badge), looks[x, y] if marker.kind != "pick" else {(name, badge): 0}
+        shift = _shift(beside[name, badge], len(beside), max(badge_size(other) for _, other in beside) / size)
         part, selected = parts.get(index), bool(marker.selected)
         found.append(Pin(patch, (x, y), part, year, places[name], badge, text, shift, index, size, selected))
     return sorted(found, key=lambda pin: (pin.selected, not symbols[pin.symbol].minor, bool(pin.badge)))
+
+
+def replay_pins(replay: Replay) -> tuple[list[Pin], list[Symbol]]:
+    """Return a pin for each of a replay's marks, whose years are its steps, and their legend."""
+    points, kinds = flatten(replay.layer.shapes).points.round(4).tolist(), list(_MARKS)
+    found = [
+        Pin(
+            mark.patch,
+            tuple(points[mark.patch]),
+            None,
+            mark.since,
+            kinds.index(mark.kind),
+            "",
+            mark.text,
+            (0, 0),
+            index,
+            until=mark.until,
+        )
+        for index, mark in enumerate(replay.marks)
+    ]
+    return sorted(found, key=lambda pin: pin.symbol), list(_MARKS.values())
 
 
 def tags(labels: Sequence[Label], flat: Flat) -> list[Tag]:
@@ -182,13 +215,10 @@ def tags(labels: Sequence[Label], flat: Flat) -> list[Tag]:
     points = on_screen(np.reshape([label.at for label in labels], (-1, 2))).round(4)
     parts, found = _parts_under(points, flat), []
     for index, (label, (x, y)) in enumerate(zip(labels, points.tolist(), strict=True)):
-        text = " ".join(str(label.text).split())
-        if len(text) > _LONGEST_LABEL:
-            text = text[: _LONGEST_LABEL - 1].rstrip() + "…"
         from_scale = framing.LABELS_FROM_PX_PER_KM / units_per_km(y)
         if index in parts:
             from_scale = max(from_scale, framing.LABELLED_OUTLINE_PX / float(flat.outlines.sizes[parts[index]]))
-        if text:
+        if text := framing.shortened(str(label.text)):
             found.append(Tag(text, (x, y), from_scale))
     return found
 
@@ -237,8 +267,14 @@ def _outside(shown: Movie | Layer, sample: str) -> list[Symbol]:
     """Return the legend entry for the muted land outside a focus, or no entry if nothing is muted."""
     if shown.focus is None or len(set(shown.focus)) in (0, len(shown.shapes.cells)):
         return []
-    muted = along((palette.LIGHT.land, sample), np.array([MUTED_STRENGTH]))[0]
-    return [Symbol("Faded: outside the region", palette.hex_of(muted))]
+    faded = along((palette.LIGHT.land, sample), np.array([MUTED_STRENGTH]))[0]
+    return [Symbol("Faded: outside the region", palette.hex_of(faded))]
+
+
+def muted(colours: ArrayLike, inside: NDArray[np.bool_]) -> NDArray[np.uint8]:
+    """Return the [n, 3] colours of the patches, with those that are not `inside` the focus faded."""
+    land, strength = np.array(palette.rgb(palette.LIGHT.land)), np.where(inside, 1, MUTED_STRENGTH)[:, None]
+    return (land + (np.asarray(colours) - land) * strength).round().clip(0, 255).astype(np.uint8)
 
 
 def colours_by_percent() -> list[list[str]]:
@@ -292,6 +328,7 @@ def shade(layer: Layer) -> Shading:
         ramp = Ramp(stops, labels, layer.unit) if known.any() else None
     if not known.all():
         symbols.append(Symbol(layer.missing, palette.LIGHT.no_data))
+    symbols += [Symbol(arcs.name, arcs.colour) for arcs in layer.arcs]
     if layer.areas:
         symbols.append(AREA_TO_TREAT)
     return Shading(colours, known, ramp, symbols + _outside(layer, stops[-1]) + marker_symbols(layer.markers))

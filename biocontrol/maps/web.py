@@ -6,8 +6,9 @@ import json
 import re
 import zlib
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cache
+from importlib.metadata import distribution
 from pathlib import Path
 from string import Template
 from typing import Any
@@ -21,7 +22,7 @@ from biocontrol.landscape.grid import EARTH_RADIUS_KM
 from biocontrol.landscape.shapes import Shapes, grid_shapes
 from biocontrol.maps import framing, geography, palette, symbols
 from biocontrol.maps.backgrounds import backgrounds
-from biocontrol.maps.content import Layer, Marker, Movie
+from biocontrol.maps.content import Layer, Movie, Replay
 from biocontrol.maps.flat import Areas, flatten
 from biocontrol.maps.geography import Places, Points, base_map
 
@@ -38,9 +39,12 @@ _MODULES = (
     "stage.js",
     "gestures.js",
     "finder.js",
+    "relief.js",
     "shell.js",
+    "playback.js",
     "player.js",
     "still.js",
+    "replay.js",
     "mount.js",
 )
 _STEPS_PER_CELL = 2000  # Corners are sent as whole steps.
@@ -52,6 +56,12 @@ _PACKED_SHAPES: WeakKeyDictionary[Shapes, str] = WeakKeyDictionary()
 
 def asset(name: str) -> str:
     return (Path(__file__).parent / "assets" / name).read_text(encoding="utf-8")
+
+
+@cache
+def deck_bundle() -> Path:
+    """Return the file of deck.gl that pydeck installs, without importing pydeck, which would delay the first map."""
+    return Path(str(distribution("pydeck").locate_file("pydeck/nbextension/static/index.js")))
 
 
 @cache
@@ -68,7 +78,13 @@ def runtime() -> bytes:
         "states": list(symbols.STATES),
         "coloursByPercent": symbols.colours_by_percent(),
         "shadeLabels": symbols.SHADE_LABELS,
-        "colours": {"release": palette.RELEASE, "ink": palette.INK, "treat": palette.TREAT},
+        "colours": {
+            "release": palette.RELEASE,
+            "ink": palette.INK,
+            "treat": palette.TREAT,
+            "within": palette.PROTECTED_SHADES[1],
+            "over": palette.INFESTED,
+        },
         "mutedStrength": symbols.MUTED_STRENGTH,
         "blendHint": symbols.BLEND_HINT,
         "plane": {"lon": geography.ORIGIN[0], "radius": geography.RADIUS, "equatorY": geography.EQUATOR_Y},
@@ -131,12 +147,44 @@ def movie_scene(movie: Movie) -> dict[str, str]:
         "hasFuture": all(panel.future is not None for panel in movie.panels),
         "panels": [{"title": panel.title, "readouts": list(map(str, panel.readouts))} for panel in movie.panels],
     }
-    return _scene(movie, details, frames.tobytes(), legend, [panel.markers for panel in movie.panels])
+    pins = [symbols.pins(panel.markers, legend, flatten(movie.shapes)) for panel in movie.panels]
+    return _scene(movie, details, frames.tobytes(), legend, pins)
 
 
 def layer_scene(layer: Layer) -> dict[str, str]:
     """Pack a layer for the browser. Its bytes are [n, 4]: red, green, blue, and whether the patch has data."""
     shading = symbols.shade(layer)
+    pins = symbols.pins(layer.markers, shading.symbols, flatten(layer.shapes))
+    return _layer_scene(layer, shading, pins, {})
+
+
+def replay_scene(replay: Replay) -> dict[str, str]:
+    """Pack a replay for the browser, as its layer with more details. Its years are the numbers of its steps."""
+    steps, (pins, legend) = replay.steps, symbols.replay_pins(replay)
+    details = {
+        "years": list(range(len(steps))),
+        "headings": [step.heading for step in steps],
+        "captions": [step.caption for step in steps],
+        "paces": [1 / step.seconds for step in steps],
+        "keySteps": [number for number, step in enumerate(steps) if step.is_key],
+        "stages": list(zip((0, replay.ending_step), replay.stages, strict=True)),
+        "endingStep": replay.ending_step,
+        "budgets": list(replay.budgets),
+        "width": replay.width,
+        "budgetNote": replay.budget_note,
+        "loads": [step.loads.round(6).tolist() for step in steps],
+        "loadWords": [[f"{load:.0%}" for load in step.loads] for step in steps],
+        "priceWords": [
+            [""] * len(replay.budgets) if step.prices is None else [f"{price:,.1f}" for price in step.prices]
+            for step in steps
+        ],
+    }
+    return _layer_scene(replay.layer, replace(symbols.shade(replay.layer), symbols=legend), pins, details)
+
+
+def _layer_scene(
+    layer: Layer, shading: symbols.Shading, pins: Sequence[symbols.Pin], more: dict[str, Any]
+) -> dict[str, str]:
     # With all outer rings wound one way and all holes the other, areas that overlap do not cancel each other.
     to_treat = Areas.of(shapely.orient_polygons(np.array([area.shape for area in layer.areas], dtype=object)))
     details = {
@@ -152,7 +200,7 @@ def layer_scene(layer: Layer) -> dict[str, str]:
         "panels": [{"title": ""}],
     }
     content = np.column_stack([shading.colours, shading.known]).tobytes()
-    return _scene(layer, details, content, shading.symbols, [layer.markers], layer.view)
+    return _scene(layer, details | more, content, shading.symbols, [pins], layer.view)
 
 
 def movie_html(movie: Movie) -> str:
@@ -188,13 +236,12 @@ def _scene(
     details: dict[str, Any],
     content: bytes,
     legend: Sequence[symbols.Symbol],
-    markers: Sequence[Sequence[Marker]],
+    pins: Sequence[Sequence[symbols.Pin]],
     view: geography.Bounds | None = None,
 ) -> dict[str, str]:
-    """Pack a scene, after adding what movies and layers have in common. `markers` holds those of each panel."""
+    """Pack a scene, after adding what movies and layers have in common. `pins` holds those of each panel."""
     flat = flatten(shown.shapes)
     area = framing.region(flat, shown.focus, view)
-    pins = [symbols.pins(own, legend, flat) for own in markers]
     for panel, own in zip(details["panels"], pins, strict=True):
         panel["pins"] = [vars(pin) for pin in own]
     details |= {
@@ -213,7 +260,7 @@ def _scene(
     }
     if shown.shapes not in _PACKED_SHAPES:
         _PACKED_SHAPES[shown.shapes] = "" if flat.is_grid else _pack(_json(_shapes(shown.shapes)).encode(), level=6)
-    return {"details": _pack(_json(details).encode()), "bytes": _pack(content), "shapes": _PACKED_SHAPES[shown.shapes]}
+    return {"details": pack_json(details), "bytes": _pack(content), "shapes": _PACKED_SHAPES[shown.shapes]}
 
 
 def _shapes(shapes: Shapes) -> dict[str, Any]:
@@ -266,6 +313,11 @@ def _paths(lines: Sequence[Points], decimals: int) -> str:
 
 def _json(value: object) -> str:
     return json.dumps(value, separators=(",", ":"), allow_nan=False)
+
+
+def pack_json(value: object) -> str:
+    """Return a value as the browser unpacks it: JSON, compressed, in base64."""
+    return _pack(_json(value).encode())
 
 
 def _pack(content: bytes, level: int = 1) -> str:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from biocontrol.solvers.rounding import best_rounding
 from biocontrol.storage import Memo
 
 _SWEEP_POINTS = 20
-_packings: Memo[list[int]] = Memo(32)
+_packings: "Memo[list[Pick]]" = Memo(32)
 """Lambda does not enter Algorithm 1, so a change of lambda alone reuses its picks."""
 
 
@@ -32,9 +33,14 @@ def gamma(beta: float, constraints: int) -> float:
     return max(1.0, beta * math.log(constraints))
 
 
+def price_step(beta: float) -> float:
+    """The paper's epsilon: a whole budget's worth of picks raises its price by this share."""
+    return math.sqrt(1 / beta)
+
+
 def relaxed_picks(problem: Problem, beta: float, progress: Progress = silent) -> list[Pick]:
     """Algorithm 1 with the gamma and epsilon that follow from beta."""
-    return list(relaxed_dual_packing(problem, gamma(beta, problem.constraints), math.sqrt(1 / beta), progress))
+    return list(relaxed_dual_packing(problem, gamma(beta, problem.constraints), price_step(beta), progress))
 
 
 def relaxed_dual_packing(problem: Problem, width: float, epsilon: float, progress: Progress = silent) -> Iterator[Pick]:
@@ -76,10 +82,14 @@ def lambda_sweep(problem: Problem, beta: float) -> np.ndarray:
     return np.unique(np.round([1, max(1, width / 6), *around, 3.5 * width, 4 * width * problem.sparsity], 2))
 
 
+def coin_tosses(items: int, lambda_: float, roundings: int, seed: int) -> np.ndarray:
+    """Lines 1 to 3 of Algorithm 2, as bool[roundings, items]. Every lambda gets the same draws from one seed."""
+    return np.random.default_rng(seed).random((roundings, items)) < 1 / lambda_
+
+
 def thinnings(shares: np.ndarray, lambdas: Iterable[float], roundings: int, seed: int) -> np.ndarray:
     """bool[lambdas x roundings, items]: Algorithm 2, `roundings` times for each lambda. All share their draws."""
-    draws = np.random.default_rng(seed).random((roundings, len(shares)))
-    return np.concatenate([alter(shares, draws < 1 / value) for value in lambdas])
+    return np.concatenate([alter(shares, coin_tosses(len(shares), value, roundings, seed)) for value in lambdas])
 
 
 def thin(
@@ -91,13 +101,15 @@ def thin(
     return plan, float(lambdas[row // roundings])
 
 
-def packing(problem: Problem, beta: float, progress: Progress = silent) -> list[int]:
-    """Algorithm 1's items, remembered if the problem has a key."""
-
-    def pack() -> list[int]:
-        return [pick.item for pick in relaxed_picks(problem, beta, progress)]
-
+def remembered_picks(problem: Problem, beta: float, progress: Progress = silent) -> list[Pick]:
+    """Algorithm 1's picks, remembered if the problem has a key."""
+    pack = partial(relaxed_picks, problem, beta, progress)
     return _packings.get((problem.key, beta), pack, lambda: progress(0, "")) if problem.key else pack()
+
+
+def packing(problem: Problem, beta: float, progress: Progress = silent) -> list[int]:
+    """The items of Algorithm 1's picks."""
+    return [pick.item for pick in remembered_picks(problem, beta, progress)]
 
 
 def width(

@@ -10,12 +10,8 @@ import pandas as pd
 from biocontrol.planning.comparisons import trial
 from biocontrol.planning.occupancy import simulate
 from biocontrol.planning.plans import evaluate
-from biocontrol.planning.study import Study
 from biocontrol.scenarios.network import AnyNetwork
 from biocontrol.scenarios.scenario import Scenario
-from biocontrol.solvers.greedy import greedy
-from biocontrol.solvers.problem import Problem
-from biocontrol.solvers.width import Pick, gamma, relaxed_picks, thinnings
 
 ROWS, COLUMNS, LAST_STEP = 7, 11, 14
 FARTHEST = 8
@@ -101,64 +97,3 @@ def overfitting(seed: int) -> pd.DataFrame:
         plans = [trial(toy(seed=seed * REPEATS + repeat, samples=samples)) for repeat in range(REPEATS)]
         rows.append(np.mean([(plan.value, plan.fresh_value) for plan in plans], axis=0))
     return pd.DataFrame(rows, SAMPLE_COUNTS, ["own", "fresh"])
-
-
-@dataclass(frozen=True, eq=False)
-class Packing:
-    """A run of the paper's Algorithm 1 on the toy forest.
-
-    `prices` holds each budget's price at each pick, as float[picks, budgets]. Every price starts from 1.
-    """
-
-    budgets: list[str]
-    width: float
-    picks: list[Pick]
-    names: list[str]
-    prices: np.ndarray
-    greedy_value: float
-
-
-def _toy_problem() -> tuple[Study, Problem]:
-    study = Study(toy())
-    return study, study.problem(study.futures())
-
-
-def packing(beta: float) -> Packing:
-    study, problem = _toy_problem()
-    picks = relaxed_picks(problem, beta)
-    chosen = study.candidates[np.array([pick.item for pick in picks])]
-    beetles, effort = study.territory.prices.costs.values()
-    return Packing(
-        [f"{name}, step {step}" for step in study.rounds for name in study.budgets],
-        gamma(beta, problem.constraints),
-        picks,
-        [
-            f"a release at step {step} that costs {beetles[patch]:g} beetles and {effort[patch]:g} effort"
-            for patch, step in zip(chosen.patches, chosen.steps, strict=True)
-        ],
-        (1 + beta**-0.5) ** np.array([pick.load for pick in picks]),
-        problem.objective.select(greedy(problem)).value,
-    )
-
-
-@dataclass(frozen=True, eq=False)
-class Thinning:
-    """A run of the paper's Algorithm 2 on the toy forest.
-
-    `values` holds the value of each rounding. The best one has `kept` releases, and uses the share `load` of each
-    budget.
-    """
-
-    values: np.ndarray
-    kept: int
-    load: np.ndarray
-
-
-def thinning(beta: float, lambda_: float) -> Thinning:
-    study, problem = _toy_problem()
-    items = np.array([pick.item for pick in relaxed_picks(problem, beta)])
-    plans = [items[kept] for kept in thinnings(problem.shares[items], [lambda_], study.scenario.solver.roundings, 0)]
-    problem.objective.focus(items)
-    values = problem.objective.values(plans)
-    best = plans[int(values.argmax())]
-    return Thinning(values, len(best), problem.load(best))

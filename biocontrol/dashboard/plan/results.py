@@ -17,7 +17,7 @@ from biocontrol.dashboard.widgets.map_view import layer_map, player
 from biocontrol.dashboard.widgets.text import message, plain
 from biocontrol.files.exports.tables import plan_csv
 from biocontrol.maps import Marker
-from biocontrol.maps.plans import beetle_layer, plan_movie
+from biocontrol.maps.plans import beetle_layer, picks_movie, plan_movie
 from biocontrol.outcomes.assumptions import plain_settings
 from biocontrol.outcomes.figures import as_number, outcome, rounded
 from biocontrol.outcomes.sites import explained_sites, readable_sites, substitutes
@@ -32,7 +32,7 @@ def first_screen(plan: Plan) -> None:
     headline()
     with st.container(key="caveats"):
         caveats(outcome(plan))
-    movie = remembered(plan_movie, plan)
+    movie = remembered(picks_movie if plan.solver == plan.scenario.solver.name == "width" else plan_movie, plan)
     player(movie, key="plan", height=900, start_year=movie.years[-1])
 
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 from functools import cache
-from pathlib import PurePath
+from pathlib import Path, PurePath
+from types import ModuleType
 from typing import Any
 
 import streamlit as st
@@ -13,19 +14,35 @@ from biocontrol.dashboard.runtime.shared import remembered
 from biocontrol.dashboard.widgets.download import download
 from biocontrol.landscape import water
 from biocontrol.maps import Layer, Movie, movie_gif, movie_html, movie_png, web
+from biocontrol.maps.content import Replay
+from biocontrol.maps.flat import flatten
 
 
 def player(movie: Movie, *, key: str, height: int = 520, autoplay: bool = False, start_year: int | None = None) -> None:
     """Show a movie with its controls, in at most `height` pixels.
 
     `autoplay` (which loops until a control is touched) and `start_year` apply when the visitor first sees this
-    `key`. From then on the year and the camera are the visitor's.
+    `key`. From then on the year and the camera are the visitor's. On the range, a movie that has a `height` can be
+    switched to 3-D.
     """
     first_year = None if start_year is None else int(start_year)
-    _mount(
-        key,
-        {"scene": remembered(web.movie_scene, movie), "height": height, "autoplay": autoplay, "startYear": first_year},
-    )
+    offers_relief = movie.height is not None and flatten(movie.shapes).is_grid
+    is_raised = offers_relief and st.session_state.get(key, {}).get("raised")
+    data = {
+        "scene": remembered(web.movie_scene, movie),
+        "height": height,
+        "autoplay": autoplay,
+        "startYear": first_year,
+        "offersRelief": offers_relief,
+        "deck": remembered(_decks().movie_deck, movie) if is_raised else None,
+    }
+    _mount(key, data, on_raised_change=lambda: None)
+
+
+def replay_map(replay: Replay, *, key: str, height: int = 520) -> None:
+    """Show a solver at work on a map in 3-D, with a player's controls."""
+    data = {"kind": "replay", "scene": web.replay_scene(replay), "deck": _decks().replay_deck(replay), "height": height}
+    _mount(key, data)
 
 
 def layer_map(
@@ -36,8 +53,11 @@ def layer_map(
     on_click: Callable[[int], None] | None = None,
     on_point: Callable[[float, float], None] | None = None,
     on_marker: Callable[[int], None] | None = None,
+    raised: bool = False,
 ) -> None:
     """Show a still map. Its callbacks run as Streamlit's do, once for each click.
+
+    It is in 3-D if it is `raised`, and then reports clicks on patches only.
 
     `on_click` gets the index of a patch that is clicked. `on_point` gets the longitude and latitude of a click
     anywhere, and gives the map a search for towns, a choice of backgrounds, and room to zoom far in and out.
@@ -60,7 +80,9 @@ def layer_map(
                     on_point(float(lon), float(lat))
 
     data = {
+        "kind": "layer",
         "scene": web.layer_scene(layer),
+        "deck": _decks().layer_deck(layer) if raised else None,
         "height": height,
         "clickable": on_click is not None,
         "pointable": on_point is not None,
@@ -100,9 +122,23 @@ def movie_downloads(movie: Movie, *, key: str) -> None:
         )
 
 
+def _decks() -> ModuleType:
+    """Import pydeck only for a map in 3-D, so that it does not delay the first map."""
+    from biocontrol.maps import web_decks
+
+    return web_decks
+
+
 @cache
 def _component() -> Callable[..., Any]:
     return st.components.v2.component("biocontrol_map", js=web.asset("component.js"))
+
+
+def _served(name: str, file: Path) -> str:
+    """Serve a file that the browser asks for only when it needs it, and return its path on the server."""
+    # `declare_component` would search every module for its caller.
+    runtime.get_instance().component_registry.register_component(CustomComponent(name, path=str(file.parent)))
+    return f"/component/{name}/{file.name}"
 
 
 def _mount(key: str, data: dict[str, Any], **callbacks: Callable[[], None]) -> None:
@@ -110,13 +146,11 @@ def _mount(key: str, data: dict[str, Any], **callbacks: Callable[[], None]) -> N
 
     Code and geography go by HTTP, once for each browser tab, so that a run sends nothing but the scene.
     """
-    # The browser asks for the water only in a close view. `declare_component` would search every module for its caller.
-    shores = CustomComponent("water", path=str(water.FILE.parent))
-    runtime.get_instance().component_registry.register_component(shores)
     shared = runtime.get_instance().media_file_mgr.add(web.runtime(), "text/javascript", "biocontrol-map-runtime")
     base = f"/{st.get_option('server.baseUrlPath').strip('/')}".rstrip("/")
     addresses = {
         "runtimeUrl": f"{base}{shared}",
-        "waterUrl": f"{base}/component/{shores.name}/{water.FILE.name}",
+        "waterUrl": f"{base}{_served('water', water.FILE)}",
+        "deckUrl": f"{base}{_served('deck', web.deck_bundle())}",
     }
     _component()(key=key, data={"key": key, **data, **addresses}, **callbacks)

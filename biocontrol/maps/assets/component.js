@@ -7,13 +7,14 @@ async function load(url) {
   return import(URL.createObjectURL(new Blob([await response.text()], { type: "text/javascript" })));
 }
 
-export default async function ({ data, parentElement, setTriggerValue }) {
+export default async function ({ data, parentElement, setStateValue, setTriggerValue }) {
   const holder = parentElement.host;
   if (!loading) holder.style.minHeight = `${data.height}px`;
   loading ??= load(data.runtimeUrl);
   try {
     const { mount } = await loading;
-    return mount(parentElement, { ...data, sendClicks: (clicks) => setTriggerValue("clicks", clicks) });
+    const sendClicks = (clicks) => setTriggerValue("clicks", clicks);
+    return mount(parentElement, { ...data, sendClicks, askForDeck: (wanted) => setStateValue("raised", wanted) });
   } catch (error) {
     loading = undefined;
     throw error;

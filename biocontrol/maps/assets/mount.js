@@ -1,5 +1,6 @@
 // The entry point. Python joins these modules into one, and defines SHARED above them (see web.py).
 import { Player } from "./player.js";
+import { Replay } from "./replay.js";
 import { Still } from "./still.js";
 
 // Streamlit gives a map a new parent whenever it moves on the page. A map waits this long for one, still drawn.
@@ -11,7 +12,7 @@ const memories = new Map();
 
 /** Show or update the map in `parent`. Returns a function that removes it. */
 export function mount(parent, options) {
-  const Kind = "clickable" in options ? Still : Player;
+  const Kind = { layer: Still, replay: Replay }[options.kind] ?? Player;
   const name = `${Kind.name}:${options.key}`;
   for (const [other, { root }] of maps) if (other !== name && root.parentNode === parent) remove(other);
   if (!memories.has(name)) memories.set(name, {});

@@ -81,7 +81,7 @@ export class Pins {
   showUntil(year, previousYear) {
     let stale = false;
     for (const pin of this.pins) {
-      const shown = pin.year === null || pin.year <= year;
+      const shown = (pin.year ?? -Infinity) <= year && year < (pin.until ?? Infinity);
       stale ||= !pin.element && shown !== pin.shown;
       pin.shown = shown;
       pin.element?.classList.toggle("bc-later", !shown);

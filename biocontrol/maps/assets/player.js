@@ -1,11 +1,10 @@
-// The movie: its clock, its controls, and presenting.
-import { Shell, swatch } from "./shell.js";
-import { clamp, make, rgb, setText } from "./support.js";
+// The movie: the pest and the beetles year by year, on one or two flat maps or on one in 3-D.
+import { Playback } from "./playback.js";
+import { swatch } from "./shell.js";
+import { make, rgb, setText } from "./support.js";
 
 const YEARS_PER_SECOND = 6;
 const MOST_STEPS_PER_SECOND = 5;
-const FRAME_MS = 12; // A screen much faster than 60 frames a second skips some, which leaves time to the solver.
-const LOOP_PAUSE_STEPS = 6;
 const [PEST_COLOURS, BEETLE_COLOURS] = SHARED.coloursByPercent;
 const [PEST_RGB, BEETLE_RGB] = SHARED.coloursByPercent.map((colours) => colours.map((hex) => (hex ? rgb(hex) : null)));
 
@@ -14,89 +13,93 @@ function accumulate(bytes, stride) {
   for (let at = stride, from = 0; at < bytes.length; at++, from++) bytes[at] += bytes[from];
 }
 
-export class Player extends Shell {
-  /** `position` counts steps and is fractional between two. `memory` outlives the element; see mount.js. */
+export class Player extends Playback {
   constructor(parent, memory) {
     super(parent, memory, "player");
-    this.root.tabIndex = 0;
-    this.root.setAttribute("role", "group");
-    this.root.setAttribute("aria-label", "Map player");
-    this.press("play", () => this.toggle());
-    this.press("back", () => this.seek(this.step - 1));
-    this.press("forward", () => this.seek(this.step + 1));
-    this.press("present", () => this.present(!this.presenting));
     this.press("solo", () => this.choose({ solo: !memory.solo }));
     this.press("chances", () => this.choose({ sampled: false }));
     this.press("sampled", () => this.choose({ sampled: true }));
-    this.listen(this.part("scrub"), "input", (event) => this.seek(Number(event.target.value)));
-    this.listen(this.part("speed"), "change", (event) => (memory.speed = Number(event.target.value)));
-    this.listen(this.root, "keydown", (event) => this.pressKey(event));
-    this.listen(this.root, "fullscreenchange", () => this.present(this.root.matches(":fullscreen")));
-    // A pressed button would otherwise keep the focus, and take the space bar from the player.
-    this.listen(this.root, "click", (event) => {
-      if (event.detail && !event.target.closest("select")) this.root.focus({ preventScroll: true });
-    });
+    this.press("flat", () => this.wantRelief(false));
+    this.press("raised", () => this.wantRelief(true));
   }
 
   setScene(scene, bytes) {
     accumulate(bytes, bytes.length / scene.years.length);
-    const sameYears = String(this.scene?.years) === String(scene.years);
     super.setScene(scene, bytes);
-    const { memory, options } = this;
-    if (memory.year === undefined) {
-      const playing = Boolean(options.autoplay);
-      Object.assign(memory, { year: options.startYear ?? -Infinity, speed: 1, playing, looping: playing });
-      if (options.fillsPage) this.root.focus();
-    }
-    if (!sameYears) {
-      const reached = scene.years.findLastIndex((year) => year <= memory.year);
-      this.position = Math.max(0, reached);
-      this.stopAt = this.last = scene.years.length - 1;
-    }
     this.keySteps = scene.captions.flatMap((text, step) => (text && text !== scene.captions[step - 1] ? [step] : []));
-    const rooms = [...new Set(scene.captions)].map((text) => {
-      const room = make("span", "bc-caption-room");
-      room.dataset.text = text;
-      return room;
-    });
-    this.part("caption-rooms").replaceChildren(...rooms);
     this.part("note").textContent = scene.note;
-    this.part("speed").value = memory.speed;
     this.part("modes").hidden = !scene.hasFuture;
     this.part("solo").hidden = scene.panels.length < 2 || scene.sharedSteps > this.last;
+    this.part("dimensions").hidden = !this.options.offersRelief;
     this.buildTimeline();
+  }
+
+  /** Python sends a deck only while the visitor wants one, and is told again if it has forgotten. */
+  get packedDeck() {
+    const { offersRelief, deck, askForDeck } = this.options;
+    const wanted = Boolean(offersRelief && this.memory.raised);
+    if (wanted && !deck) askForDeck(true);
+    return wanted ? deck : undefined;
+  }
+
+  wantRelief(wanted) {
+    this.relief.say("");
+    this.memory.raised = wanted && this.relief.prepare();
+    if (!wanted) this.options.askForDeck(false);
+    this.relief.load(this.packedDeck);
+    this.show();
+  }
+
+  reliefFailed() {
+    this.relief.packed = undefined;
+    this.choose({ raised: false });
+  }
+
+  get stepsPerSecond() {
+    const { years } = this.scene;
+    return Math.min((YEARS_PER_SECOND * this.last) / (years.at(-1) - years[0] || 1), MOST_STEPS_PER_SECOND);
   }
 
   buildTimeline() {
     const { years, recordEnds, panels, symbols } = this.scene;
-    const share = (step) => `${(100 * step) / (this.last || 1)}%`;
-    const mark = (className, step, text = "") => {
-      const element = make("span", className, text);
-      element.style.left = share(step);
-      return element;
-    };
     const releaseSteps = new Set(
       panels
         .flatMap(({ pins }) => pins.filter((pin) => !symbols[pin.symbol].minor))
         .map((pin) => years.findIndex((year) => year >= (pin.year ?? Infinity))),
     );
-    const marks = [...releaseSteps].filter((step) => step >= 0).map((step) => mark("bc-release-mark", step));
+    const marks = [...releaseSteps].filter((step) => step >= 0).map((step) => this.mark("bc-release-mark", step));
     const recorded = years.findLastIndex((year) => year <= (recordEnds ?? Infinity));
     const endsAt = recorded >= 0 && recorded < this.last ? recorded / this.last : undefined;
     if (endsAt !== undefined) {
-      const label = mark("bc-record-label", recorded, `record ends ${recordEnds}`);
+      const label = this.mark("bc-record-label", recorded, `record ends ${recordEnds}`);
       label.style.translate = `${-100 * endsAt}%`;
-      marks.push(mark("bc-record-mark", recorded), label);
+      marks.push(this.mark("bc-record-mark", recorded), label);
     }
     if (!(endsAt < 0.3)) marks.push(make("span", "bc-first-year", years[0]));
     if (!(endsAt > 0.8)) marks.push(make("span", "bc-last-year", years.at(-1)));
     this.part("marks").replaceChildren(...marks);
-    this.part("timeline").style.setProperty("--recorded", share(Math.max(recorded, 0)));
-    this.part("scrub").max = this.last;
+    this.part("timeline").style.setProperty("--recorded", this.share(Math.max(recorded, 0)));
   }
 
-  get step() {
-    return Math.min(Math.round(this.position), this.last);
+  show() {
+    const { solo, raised } = this.memory;
+    const pressed = { solo, chances: !this.sampled, sampled: this.sampled, flat: !raised, raised };
+    for (const [name, is] of Object.entries(pressed)) this.part(name).setAttribute("aria-pressed", Boolean(is));
+    this.part("hint").textContent = this.sampled ? "One simulated future; the figures average all" : SHARED.blendHint;
+    super.show();
+  }
+
+  announce(step) {
+    super.announce(step);
+    const { years, standings, recordEnds, panels, sharedSteps, sharedTitle } = this.scene;
+    setText(this.part("year"), String(years[step]));
+    setText(this.part("standing"), standings[step]);
+    this.part("standing").classList.toggle("bc-forecast", years[step] > recordEnds);
+    this.part("scrub").setAttribute("aria-valuetext", years[step]);
+    for (const panel of this.panels) {
+      setText(panel.title.firstChild, step < sharedSteps ? sharedTitle : panels[panel.index].title);
+      setText(panel.title.lastChild, panels[panel.index].readouts[step] ?? "");
+    }
   }
 
   get sampled() {
@@ -108,19 +111,10 @@ export class Player extends Shell {
     this.show();
   }
 
-  show() {
-    this.part("solo").setAttribute("aria-pressed", Boolean(this.memory.solo));
-    this.part("chances").setAttribute("aria-pressed", !this.sampled);
-    this.part("sampled").setAttribute("aria-pressed", this.sampled);
-    this.part("hint").textContent = this.sampled ? "One simulated future; the figures average all" : SHARED.blendHint;
-    this.shownStep = undefined;
-    this.setPlaying(this.memory.playing);
-    this.draw();
-  }
-
   /** One map while both panels show the same; it is the last, as is the one that the visitor can ask for. */
   get shownPanels() {
-    return this.memory.solo || this.step < this.scene.sharedSteps ? this.panels.slice(-1) : this.panels;
+    const isOne = this.memory.solo || this.relief.isShown || this.step < this.scene.sharedSteps;
+    return isOne ? this.panels.slice(-1) : this.panels;
   }
 
   /** The percent infested, with beetles or without, and the percent with beetles, as functions of the patch. */
@@ -134,7 +128,9 @@ export class Player extends Shell {
 
   draw() {
     const { count } = this.shapes;
-    const position = Math.min(this.position, this.last);
+    // In 3-D a frame is slow without a graphics card, so there is one for each step and none between.
+    if (this.relief.deck && this.shownStep === this.step) return;
+    const position = this.relief.deck ? this.step : Math.min(this.position, this.last);
     const [before, part] = [Math.floor(position), position % 1];
     const between = (from, to) => Math.round(from + (to - from) * part);
     const panels = this.shownPanels;
@@ -149,28 +145,9 @@ export class Player extends Shell {
     }
     const isArranged = this.shownStep !== undefined && this.stage.panels.length === panels.length;
     if (this.shownStep !== this.step) this.announce(this.step);
-    if (isArranged) this.stage.draw();
-    else this.showPanels(panels);
-  }
-
-  /** Everything that changes once a step, and not in every frame. */
-  announce(step) {
-    const { years, captions, standings, recordEnds, panels, sharedSteps, sharedTitle } = this.scene;
-    const year = years[step];
-    this.shownStep = step;
-    this.root.dataset.year = this.memory.year = year;
-    setText(this.part("year"), String(year));
-    setText(this.part("caption"), captions[step]);
-    setText(this.part("standing"), standings[step]);
-    this.part("standing").classList.toggle("bc-forecast", year > recordEnds);
-    this.part("scrub").value = step;
-    this.part("scrub").setAttribute("aria-valuetext", year);
-    this.part("timeline").style.setProperty("--played", `${(100 * step) / (this.last || 1)}%`);
-    for (const panel of this.panels) {
-      panel.pins.showUntil(year, years[step - 1] ?? year - 1);
-      setText(panel.title.firstChild, step < sharedSteps ? sharedTitle : panels[panel.index].title);
-      setText(panel.title.lastChild, panels[panel.index].readouts[step] ?? "");
-    }
+    if (!isArranged) this.showPanels(panels);
+    else if (!this.relief.isShown) this.stage.draw();
+    this.paintRelief(this.scene.years[this.step]);
   }
 
   describe(panel, patch) {
@@ -181,100 +158,5 @@ export class Player extends Shell {
       return percent ? [[swatch(colours[state]), this.sampled ? name : `${name}: ${percent}%`]] : [];
     });
     return this.sampled ? lines.slice(-1) : lines;
-  }
-
-  seek(step) {
-    this.memory.looping = false;
-    this.setPlaying(false);
-    this.position = clamp(step, 0, this.last);
-    this.draw();
-  }
-
-  toggle() {
-    if (this.memory.playing) return this.seek(this.step);
-    if (this.step === this.last) this.seek(0);
-    return this.playTo(this.last);
-  }
-
-  playTo(step) {
-    this.stopAt = step;
-    this.setPlaying(true);
-  }
-
-  /** A clicker's "next": play on to the next caption, or get there at once if already on the way. */
-  advance() {
-    const next = this.keySteps.length ? (this.keySteps.find((step) => step > this.step) ?? this.last) : this.step + 1;
-    if (this.memory.playing || !this.keySteps.length) this.seek(next);
-    else this.playTo(next);
-  }
-
-  retreat() {
-    this.seek(this.keySteps.length ? (this.keySteps.findLast((step) => step < this.step) ?? 0) : this.step - 1);
-  }
-
-  setPlaying(playing) {
-    this.root.dataset.playing = this.memory.playing = playing;
-    this.part("play").setAttribute("aria-label", playing ? "Pause" : "Play");
-    this.part("caption").setAttribute("aria-live", playing ? "off" : "polite");
-    cancelAnimationFrame(this.frame);
-    this.clock = undefined;
-    if (playing && this.visible) this.frame = requestAnimationFrame((now) => this.tick(now));
-  }
-
-  setVisible(visible) {
-    super.setVisible(visible);
-    if (this.scene) this.setPlaying(this.memory.playing);
-  }
-
-  tick(now) {
-    if (!this.visible) return;
-    this.frame = requestAnimationFrame((later) => this.tick(later));
-    this.clock ??= now;
-    if (now - this.clock < FRAME_MS) return;
-    const { years } = this.scene;
-    const rate = Math.min((YEARS_PER_SECOND * this.last) / (years.at(-1) - years[0] || 1), MOST_STEPS_PER_SECOND);
-    const wasHeld = this.position >= this.last;
-    this.position += (Math.min(now - this.clock, 250) / 1000) * rate * this.memory.speed;
-    this.clock = now;
-    if (!this.memory.looping && this.position >= this.stopAt) this.seek(this.stopAt);
-    else if (this.position > this.last + LOOP_PAUSE_STEPS) this.position = 0;
-    else if (!wasHeld) this.draw();
-  }
-
-  pressKey(event) {
-    if (!this.scene || event.ctrlKey || event.metaKey || event.altKey) return;
-    if (event.target.matches("select") && !event.key.startsWith("Page")) return;
-    if (event.key === " " && event.target.matches("button")) return;
-    const action = {
-      " ": () => this.toggle(),
-      ArrowRight: () => this.seek(this.step + 1),
-      ArrowLeft: () => this.seek(this.step - 1),
-      PageDown: () => this.advance(),
-      PageUp: () => this.retreat(),
-      Home: () => this.seek(0),
-      End: () => this.seek(this.last),
-      ...(this.presenting && {
-        ArrowDown: () => this.advance(),
-        ArrowUp: () => this.retreat(),
-        Escape: () => this.present(false),
-        F5: () => {}, // A clicker's "start the show" would reload the page.
-      }),
-    }[event.key];
-    if (!action) return;
-    event.preventDefault();
-    event.stopPropagation();
-    action();
-  }
-
-  /** Where the browser refuses full screen, the player still fills the window. */
-  present(on) {
-    this.presenting = on;
-    this.root.dataset.presenting = on;
-    this.part("present").setAttribute("aria-label", on ? "Stop presenting" : "Present");
-    this.part("present").querySelector("span").textContent = on ? "Exit" : "Present";
-    if (on && !document.fullscreenElement) this.root.requestFullscreen?.().catch(() => {});
-    if (!on && document.fullscreenElement) document.exitFullscreen().catch(() => {});
-    if (!on) this.fitHeight();
-    this.root.focus({ preventScroll: true });
   }
 }

@@ -2,6 +2,7 @@
 import { Finder } from "./finder.js";
 import { CLICK_SLACK_PX, Gestures } from "./gestures.js";
 import { Pins, symbolShape } from "./pins.js";
+import { Relief } from "./relief.js";
 import { loadShapes } from "./shapes.js";
 import { Stage } from "./stage.js";
 import { make, makeSvg, UNSUPPORTED, unpack } from "./support.js";
@@ -24,21 +25,26 @@ export class Shell {
     this.memory = memory;
     this.root = make("div", `bc-map bc-${kind}`);
     this.root.innerHTML = SHARED.markup;
-    for (const part of this.root.querySelectorAll(`[data-only]:not([data-only=${kind}])`)) part.remove();
+    for (const part of this.root.querySelectorAll(`[data-only]:not([data-only~=${kind}])`)) part.remove();
     this.root.append(make("style", "", SHARED.style));
     Object.assign(this.root, { framesDrawn: 0, patchPoint: (patch, place = 0) => this.patchPoint(patch, place) });
-    Object.defineProperty(this.root, "written", { get: () => this.stage.written });
+    Object.defineProperties(this.root, {
+      written: { get: () => this.stage.written },
+      deck: { get: () => this.relief.deck },
+    });
     parent.append(this.root);
     this.stage = new Stage(this.part("stage"), memory, () => this.drawn());
     this.part("water-credit").textContent = SHARED.water.credit;
     this.leaving = new AbortController();
     this.finder = new Finder(this);
+    this.relief = new Relief(this);
     this.watchPointer();
     this.watchPage();
     const zoomStep = () => (this.options.pointable || this.shapes.names.length ? 2 : 1.6);
-    this.press("zoom-in", () => this.stage.zoomBy(zoomStep()));
-    this.press("zoom-out", () => this.stage.zoomBy(1 / zoomStep()));
-    this.press("reset", () => this.stage.frame(this.scene.bounds));
+    const { relief, stage } = this;
+    this.press("zoom-in", () => (relief.isShown ? relief : stage).zoomBy(zoomStep()));
+    this.press("zoom-out", () => (relief.isShown ? relief : stage).zoomBy(1 / zoomStep()));
+    this.press("reset", () => (relief.isShown ? relief.move(relief.home) : stage.frame(this.scene.bounds)));
   }
 
   part(name) {
@@ -79,9 +85,24 @@ export class Shell {
       this.unpacking = false;
       this.shapes = loaded;
       this.setScene(JSON.parse(new TextDecoder().decode(text)), content);
-    } else if (!newTheme || !this.scene) return;
+    } else if (!this.scene || this.unpacking) return;
+    this.relief.load(this.packedDeck);
+    if (isCurrent(previous) && !newTheme) return;
     this.fitHeight();
     this.show();
+  }
+
+  get packedDeck() {
+    return this.options.deck;
+  }
+
+  /** The panel that a map in 3-D shows. */
+  get shownPanel() {
+    return this.panels.at(-1);
+  }
+
+  paintRelief(moment) {
+    if (this.relief.deck) this.relief.paint(this.stage.muted(this.shownPanel.colours), moment);
   }
 
   setScene(scene, bytes) {
@@ -165,7 +186,9 @@ export class Shell {
     this.visible = visible;
     if (!visible || !this.options) return;
     this.fitHeight();
-    if (this.applyTheme() && this.scene) this.show();
+    if (!this.applyTheme() || !this.scene) return;
+    this.relief.load(this.packedDeck);
+    this.show();
   }
 
   watchPointer() {
@@ -202,7 +225,8 @@ export class Shell {
   }
 
   showTooltip() {
-    const found = this.pointer && this.stage.pick(...this.pointer, !this.options.clickable);
+    const { relief, pointer } = this;
+    const found = relief.isShown ? relief.hit : pointer && this.stage.pick(...pointer, !this.options.clickable);
     const hit = found && (found.pin || found.area || found.patch !== undefined) ? found : undefined;
     if (!hit && !this.hovered) return;
     this.hovered = hit;
@@ -227,7 +251,7 @@ export class Shell {
     );
     const { clientWidth, clientHeight } = this.part("stage");
     const beside = (at, size, room) => Math.max(4, at + 14 + size > room - 4 ? at - 14 - size : at + 14);
-    const [x, y] = this.pointer;
+    const [x, y] = pointer;
     const [left, top] = [beside(x, tooltip.offsetWidth, clientWidth), beside(y, tooltip.offsetHeight, clientHeight)];
     tooltip.style.translate = `${Math.round(left)}px ${Math.round(top)}px`;
   }
@@ -236,7 +260,7 @@ export class Shell {
   patchPoint(patch, place) {
     const view = this.stage.views[place] ?? this.stage.views[0];
     const { left, top } = this.part("stage").getBoundingClientRect();
-    const [x, y] = view.project(this.shapes.points[patch]);
+    const [x, y] = this.relief.isShown ? this.relief.pointOf(patch) : view.project(this.shapes.points[patch]);
     return { x: left + view.x + x, y: top + view.y + y };
   }
 
@@ -244,6 +268,7 @@ export class Shell {
     this.leaving.abort();
     for (const observer of this.observers) observer.disconnect();
     this.visible = false;
+    this.relief.load(undefined);
     this.stage.stop();
     this.root.remove();
   }

@@ -3,6 +3,19 @@ import { lonLat } from "./plane.js";
 import { Shell, swatch } from "./shell.js";
 import { make, rgb } from "./support.js";
 
+/** Give the panel of a map whose scene is a layer's its colours. */
+export function colourPatches({ bytes, panels, stage }) {
+  const noData = rgb(stage.theme.no_data);
+  for (let patch = 0; 4 * patch < bytes.length; patch++) {
+    panels[0].colours.set(bytes[4 * patch + 3] ? bytes.subarray(4 * patch, 4 * patch + 3) : noData, 3 * patch);
+  }
+}
+
+export function describeValue(scene, { colours }, patch) {
+  const reading = [swatch(`rgb(${colours.subarray(3 * patch, 3 * patch + 3)})`), scene.readings[patch]];
+  return [reading, scene.tooltips?.[patch]].filter(Boolean);
+}
+
 export class Still extends Shell {
   constructor(parent, memory) {
     super(parent, memory, "layer");
@@ -15,11 +28,8 @@ export class Still extends Shell {
   }
 
   show() {
-    const { scene, bytes, panels } = this;
-    const noData = rgb(this.stage.theme.no_data);
-    for (let patch = 0; 4 * patch < bytes.length; patch++) {
-      panels[0].colours.set(bytes[4 * patch + 3] ? bytes.subarray(4 * patch, 4 * patch + 3) : noData, 3 * patch);
-    }
+    const { scene, panels } = this;
+    colourPatches(this);
     this.part("title").textContent = scene.title;
     this.part("ramp").hidden = !scene.ramp;
     if (scene.ramp) {
@@ -28,11 +38,11 @@ export class Still extends Shell {
       this.part("ramp-labels").replaceChildren(...scene.ramp.labels.map((label) => make("span", "", label)));
     }
     this.showPanels(panels);
+    this.paintRelief(0);
   }
 
-  describe({ colours }, patch) {
-    const reading = [swatch(`rgb(${colours.subarray(3 * patch, 3 * patch + 3)})`), this.scene.readings[patch]];
-    return [reading, this.scene.tooltips?.[patch]].filter(Boolean);
+  describe(panel, patch) {
+    return describeValue(this.scene, panel, patch);
   }
 
   /** Send this click, and again any that the server has not yet acknowledged. Their numbers only ever rise. */

@@ -1,4 +1,4 @@
-"""Short hands-on lessons, run by the real engine on small made-up examples."""
+"""Short hands-on lessons, run by the real engine. All but the paper's method use small made-up examples."""
 
 from biocontrol.dashboard.teach.lessons.algorithms import greedy_fails, the_papers_method
 from biocontrol.dashboard.teach.lessons.cascades import many_futures, overlap, two_cascades

@@ -1,12 +1,15 @@
 """Lessons on the solvers."""
 
-import numpy as np
 import streamlit as st
 
 from biocontrol.dashboard.runtime.shared import remembered
-from biocontrol.dashboard.widgets import charts
-from biocontrol.scenarios.scenario import about
-from biocontrol.teaching import lessons
+from biocontrol.dashboard.widgets import charts, waiting
+from biocontrol.dashboard.widgets.map_view import replay_map
+from biocontrol.dashboard.workspace import workspace
+from biocontrol.maps.paper_method import method_replay
+from biocontrol.outcomes.opening import PRESET
+from biocontrol.planning.paper_run import packed
+from biocontrol.scenarios.scenario import Scenario, about
 from biocontrol.teaching.experiments.knapsack import BY_RATIO, knapsack_values
 
 
@@ -51,50 +54,18 @@ def greedy_fails() -> None:
 
 
 def the_papers_method() -> None:
-    st.markdown(
-        "**Algorithm 1** widens every budget, "
-        "then keeps picking the release with the most gain for its price. A budget "
-        "that fills up gets dearer, which steers later picks to the others. "
-        "**Algorithm 2** keeps each pick with chance "
-        "1/λ and drops what overflows. This is the made-up forest of lesson 1, with two release steps."
+    top = st.columns([9, 3, 3, 3], gap="medium", vertical_alignment="center")
+    top[0].markdown(
+        "**Algorithm 1** widens the budgets, and picks the most gain for its price until one is full. "
+        "**Algorithm 2** keeps each pick with chance 1/λ, and drops what overflows."
     )
-    columns = st.columns(3, gap="medium")
-    beta = columns[0].slider(about("solver.beta").label, 0.5, 7.0, 2.0, 0.5, help=about("solver.beta").help)
-    packing = remembered(lessons.packing, beta)
-    picks = columns[1].slider("Picks so far", 1, len(packing.picks), 3, help="Drag it, or use the arrow keys.")
-    lambda_ = columns[2].slider(
-        about("solver.lambda").label, 1.0, 20.0, 3.0, 0.5, help="Each pick is kept with chance 1/λ."
+    beta = top[1].slider(about("solver.beta").label, 0.5, 7.0, 2.0, 0.5, help=about("solver.beta").help)
+    lambda_ = top[2].slider(
+        about("solver.lambda").label, 1.0, 30.0, 5.0, 0.5, help="Each pick is kept with chance 1/λ."
     )
-    pick, thinning = packing.picks[picks - 1], remembered(lessons.thinning, beta, lambda_)
-    with columns[0]:
-        chart = charts.figure("Pick", "Price of each budget", 360)
-        prices = np.array([np.ones(len(packing.budgets)), *packing.prices[:picks]])
-        for number, name in enumerate(packing.budgets):
-            charts.series(chart, name, np.arange(picks + 1), prices[:, number], number)
-        charts.show(chart.update_xaxes(range=[-0.3, len(packing.picks) + 0.3]), "The budgets' prices, pick by pick")
-        st.caption(f"Pick {picks} is {packing.names[picks - 1]}. It adds {pick.gain:.1f} patch-steps.")
-    with columns[1]:
-        chart = charts.figure("", "Times the real budget", 360)
-        chart.add_bar(x=packing.budgets, y=pick.load, name="Picked so far", marker_color=charts.GREY)
-        chart.add_bar(x=packing.budgets, y=thinning.load, name="After thinning all picks", marker_color=charts.BLUE)
-        for level, text in (1, "real"), (packing.width, "widened"):
-            chart.add_hline(level, line_dash="dot", line_color=charts.ORANGE, annotation_text=text)
-        charts.show(chart.update_yaxes(range=[0, packing.width * 1.12]), "How full each budget is")
-        st.caption(
-            f"β = {beta:g} widens the budgets {packing.width:.1f} times, which takes {len(packing.picks)} picks."
-        )
-    with columns[2]:
-        chart = charts.figure("Patch-steps with beetles", "Thinnings", 360)
-        chart.add_histogram(x=thinning.values, marker_color=charts.BLUE, nbinsx=25)
-        chart.add_vline(
-            packing.greedy_value,
-            line_dash="dot",
-            line_color=charts.ORANGE,
-            annotation_text="greedy",
-            annotation_position="top",
-        )
-        charts.show(chart, "The scores of the random thinnings")
-        st.caption(
-            f"The best of {len(thinning.values)} thinnings keeps {thinning.kept} picks and scores "
-            f"{thinning.values.max():.0f}. With λ too small the budgets overflow; too large, and little is kept."
-        )
+    if top[3].button("Another rounding", icon=":material/casino:", help="Toss the coins again, for the same picks."):
+        st.session_state["rounding"] = st.session_state.get("rounding", 0) + 1
+    scenario = Scenario.preset(PRESET).replace(solver={"name": "width", "beta": beta}, units=workspace().scenario.units)
+    if waiting.in_background("lesson", packed, scenario):
+        number = st.session_state.get("rounding", 0) % scenario.solver.roundings
+        replay_map(remembered(method_replay, scenario, lambda_, number), key="method", height=900)
