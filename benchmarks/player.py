@@ -1,6 +1,7 @@
 """Frames a second of the map player, here and at an earlier commit. Run `python -m benchmarks.player`.
 
 The grid and large preserves are played in two panels, without a graphics card. The two commits take turns.
+Then this commit's first page is switched to 3-D.
 """
 
 import os
@@ -14,8 +15,9 @@ import psutil
 from playwright.sync_api import Browser, Locator
 
 from benchmarks.timing import RELEASE, released
+from benchmarks.waits import IDLE_PERCENT
 from biocontrol.paths import ROOT
-from tests.driving import chromium, ready, server, visit
+from tests.driving import chromium, ready, server, settle, visit
 
 ROUNDS = 3
 SPLIT_STEP = 39
@@ -35,6 +37,22 @@ TIME_ZOOMS = """async (map, zooms) => {
     while (map.framesDrawn === frames) await new Promise(requestAnimationFrame);
   }
   return (performance.now() - start) / zooms;
+}"""
+RAISED_STEPS = 10
+TIME_SWITCH = """async (map) => {
+  const start = performance.now();
+  map.querySelector(".bc-raised").click();
+  while (map.dataset.relief !== "true") await new Promise(requestAnimationFrame);
+  await new Promise(requestAnimationFrame);
+  return (performance.now() - start) / 1000;
+}"""
+TIME_STEPS = """async (map, steps) => {
+  const [start, years] = [performance.now(), new Set([map.dataset.drawn])];
+  map.querySelector(".bc-play").click();
+  while (years.add(map.dataset.drawn).size <= steps && map.dataset.playing === "true") {
+    await new Promise(requestAnimationFrame);
+  }
+  return (performance.now() - start) / 1000 / (years.size - 1);
 }"""
 
 
@@ -77,6 +95,39 @@ def rest(player: Locator) -> dict[str, float]:
     return {"% of a core": 100 * (browser_seconds() - before)}
 
 
+def raised(browser: Browser, address: str) -> dict[str, float]:
+    """Switch the first page to 3-D in a new window, which has not seen deck.gl, and play some steps."""
+    with visit(browser, address) as page:
+        player = ready(page)
+        player.get_by_label("Year").fill(str(SPLIT_STEP))
+        settle(page)
+        before = browser_seconds()
+        wait = player.evaluate(TIME_SWITCH)
+        between = browser_seconds()
+        step = player.evaluate(TIME_STEPS, RAISED_STEPS)
+        return {
+            "s to appear": wait,
+            "s of processor": between - before,
+            "s a step": step,
+            "s of processor a step": (browser_seconds() - between) / RAISED_STEPS,
+        }
+
+
+def in_3d() -> None:
+    """Each round has a new browser, which has compiled no shaders."""
+    rounds = []
+    with server() as (address, process):
+        with chromium() as browser, visit(browser, address) as page:
+            ready(page).press("End")
+        while psutil.Process(process.pid).cpu_percent(1) > IDLE_PERCENT:  # It warms up after the first visit.
+            pass
+        for _ in range(ROUNDS):
+            with chromium() as browser:
+                rounds.append(raised(browser, address))
+    medians = (f"{statistics.median(one[unit] for one in rounds):.2f} {unit}" for unit in rounds[0])
+    print(f"In 3-D, 1366x768: {', '.join(medians)}", flush=True)
+
+
 def compare(what: str, players: Sequence[Locator], measure: Callable[[Locator], dict[str, float]]) -> None:
     """Print the medians of several rounds. An arrow leads from the earlier commit to this one."""
     rounds = [[measure(player) for player in players] for _ in range(ROUNDS)]
@@ -112,6 +163,7 @@ def main() -> None:
         with opened(browser, addresses, MANY_CELLS, 1366, 768) as players:
             compare("15,000 cells and 3,000 surveys, 1366x768", players, partial(play, first_step=0))
             compare("  zooming", players, zoom)
+    in_3d()
 
 
 if __name__ == "__main__":

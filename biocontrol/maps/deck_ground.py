@@ -1,4 +1,4 @@
-"""What lies around the patches of a pydeck map: lakes, the sea, borders, outlines and names. None needs the internet."""
+"""What lies around the patches of a pydeck map: water, borders, outlines and names. None needs the internet."""
 
 import json
 from collections.abc import Mapping

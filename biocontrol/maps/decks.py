@@ -23,7 +23,7 @@ PAGE_INKS: Inks = {role: String(f"@@#{role}") for role in LIGHT_INKS}
 
 _ICON_PX, _ICON_RADIUS_PX = 32, 9
 _MARKER_RADIUS_PX = 6.5
-_WIDEST_ARC_PX, _THINNEST_ARC_PX = 6, 0.7
+_WIDEST_ARC_PX, _THINNEST_ARC_PX = 7, 1
 
 
 def deck_settings(relief: Relief, inks: Inks, patches: pydeck.Layer, over: Sequence[pydeck.Layer]) -> dict[str, Any]:
@@ -87,7 +87,7 @@ def marker_layer(relief: Relief, pins: Sequence[Pin], legend: Sequence[Symbol]) 
 
 
 def arc_layer(relief: Relief, bundles: Sequence[Arcs]) -> pydeck.Layer:
-    """Return an arc for each edge, as wide as its chance is high. Each bundle flies higher than the one before."""
+    """Return an arc for each edge, the wider the higher its chance. Each bundle flies higher than the one before."""
     tops = relief.standing(relief.flat.points, relief.metres)
     highest = max((max(arcs.chances, default=0) for arcs in bundles), default=0) or 1
     rows = [
@@ -95,7 +95,7 @@ def arc_layer(relief: Relief, bundles: Sequence[Arcs]) -> pydeck.Layer:
             "start": tops[arcs.source],
             "end": tops[target],
             "colour": palette.rgb(arcs.colour),
-            "width": round(max(_THINNEST_ARC_PX, _WIDEST_ARC_PX * chance / highest), 2),
+            "width": round(max(_THINNEST_ARC_PX, _WIDEST_ARC_PX * (chance / highest) ** 0.5), 2),
             "lift": 0.3 + 0.7 * place,
             "tip": as_text(f"{arcs.name}: {_percent(chance)}"),
         }

@@ -15,7 +15,7 @@ from biocontrol.territories import territory_of
 
 _PAPERS_PATCHES, _PAPERS_PEST_EDGES, _PAPERS_BEETLE_EDGES = 3489, 442_457, 110_525
 _COLUMNS = ("hemlock_acres", "first_detection", "winter_c", "elevation_m", "city_km")
-_MARGIN_DEGREES = (0.9, 0.6)
+_MARGIN_DEGREES = (0.2, 0.1)
 
 
 def arcs_from(patch: int) -> tuple[Arcs, Arcs]:

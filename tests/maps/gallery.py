@@ -70,6 +70,9 @@ elif show == "work":
         on_point=(lambda lon, lat: clicks.append("point")) if focus is None else None,
     )
     st.text(f"Clicked {clicks}")
+elif show == "relief":
+    height = examples.layer(title=examples.HOSTILE, values=(examples.distance_km(-72.6, 42.6) < 200) * 1.0)
+    player(examples.movie(height=height), key="movie", height=760, start_year=1961)
 elif show == "network":
     nodes, clicked = examples.discs(west=8.0 if renamed else -78.0), st.session_state.setdefault("clicked", [])
     layer_map(Layer("Nodes", range(len(nodes.cells)), "", shapes=nodes), key="nodes", on_click=clicked.append)

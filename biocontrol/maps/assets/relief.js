@@ -5,7 +5,7 @@ import { clamp, make, rgb, unpack } from "./support.js";
 
 const NO_WEBGL = "3-D needs WebGL, which this browser lacks or has switched off. The map stays flat.";
 const NOT_LOADED = "The 3-D map could not be loaded, so the map stays flat. Reload the page to try again.";
-const SOFTWARE = /swiftshader|llvmpipe|basic render/i; // These take half as long again to smooth edges.
+const SOFTWARE = /swiftshader|llvmpipe|basic render/i; // These smooth edges too slowly for a map that plays.
 const ZOOMS = [-1.5, 5]; // How far the camera may go from the first view.
 const PITCHES = [0, 25, 45, 60];
 
@@ -89,7 +89,7 @@ export class Relief {
     else {
       const constants = Object.fromEntries(Object.entries(this.theme).map(([role, hex]) => [role, rgb(hex)]));
       const controller = { keyboard: false, doubleClickZoom: false, touchRotate: true };
-      const deviceProps = { webgl: { antialias: !SOFTWARE.test(renderer) } };
+      const deviceProps = { webgl: { antialias: shell.options.kind === "layer" || !SOFTWARE.test(renderer) } };
       this.deck = globalThis.createDeck({
         container: element.appendChild(make("div", "")),
         jsonInput: { ...jsonInput, controller, deviceProps, viewState: home, touchAction: "pan-y" },
@@ -136,7 +136,7 @@ export class Relief {
     const { colours, memory } = this;
     if (!this.deck || !colours) return;
     // Closer in, everything is lowered, or the nearest patches would hide the rest.
-    const lowered = Math.min(1, 2 ** (this.home.zoom - memory.view.zoom)) ** 1.2;
+    const lowered = Math.min(1, 2 ** (this.home.zoom - memory.view.zoom)) ** 0.9;
     const modelMatrix = [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, lowered, 0, 0, 0, 0, 1];
     const changed = {
       patches: () => ({
