@@ -50,7 +50,7 @@ def main() -> None:
     # apricot compiles on every fit. That cost is measured on a tiny instance and taken off.
     compiling = median_seconds(lambda: MaxCoverageSelection(1, optimizer="lazy").fit(sets[:2, :50]), repeats=3)
     for name, run, allowance in (
-        ("ours", lambda: greedy(study.problem(futures)), 0.0),
+        ("ours", lambda: greedy(study.problem()), 0.0),
         ("submodlib", lambda: [item for item, _ in function.maximize(PICKS, "LazyGreedy", show_progress=False)], 0.0),
         ("apricot", by_apricot, compiling),
     ):

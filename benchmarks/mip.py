@@ -104,8 +104,8 @@ def by_best(problem: Problem) -> Run:
 
 def measure(scenario: Scenario) -> dict[str, object]:
     study = Study(scenario, thinned=True)
-    by_best(study.problem(study.futures()))  # Loads the kernels.
-    problem = study.problem(study.futures())
+    by_best(study.problem())  # Loads the kernels.
+    problem = study.problem()
     ours = by_best(problem)
     reaches, weights = merged_cells(problem)
     theirs = by_highs(problem, reaches, weights)

@@ -145,7 +145,8 @@ def show(plan: "Plan", as_json: bool) -> None:
 def cli() -> None:
     """Where and when to release predators of the hemlock woolly adelgid.
 
-    SCENARIO is a preset (paper, the default; forecast; cautious; preserves, a made-up example) or a TOML file.
+    SCENARIO is a preset (paper, the default; forecast; cautious; uncertain; preserves, a made-up example) or a
+    TOML file.
     """
 
 
@@ -300,14 +301,16 @@ def fit(out: Path) -> None:
 
 @cli.command()
 def derive() -> None:
-    """After a fit: measure the predator's speed again, and solve the plan on the first page."""
+    """After a build or a fit: measure the predator's speed, test the newest finds, and solve the first page's plan."""
     from biocontrol import landscape
     from biocontrol.ecology import stands
+    from biocontrol.ecology.fitting.run import update_evidence
     from biocontrol.ecology.predator import calibrate
     from biocontrol.outcomes.opening import write_opening
 
     calibrate(landscape.load(), DATA)
     stands.calibrate(DATA)
+    update_evidence(DATA)
     write_opening(DATA)
 
 

@@ -4,10 +4,11 @@ import streamlit as st
 
 from biocontrol import landscape
 from biocontrol.dashboard import frame
-from biocontrol.dashboard.settings.paper_method import use_paper_method
+from biocontrol.dashboard.settings.solver_controls import use_solver
 from biocontrol.dashboard.solving import start_solving
 from biocontrol.dashboard.widgets.map_view import player
 from biocontrol.maps.plans import opening_movie
+from biocontrol.outcomes.opening import PRESET
 from biocontrol.scenarios.sections import Region
 from biocontrol.territories import territory_of
 from biocontrol.territories.places import state_names
@@ -33,11 +34,11 @@ with right:
         ):
             st.switch_page(frame.page("preserves"))
         if st.button("The paper's method: β, λ", help="Makes a plan as the paper did, with its two sliders."):
-            work.adopt(work.on("forecast"))
-            use_paper_method()
+            work.adopt(work.on(PRESET))
+            use_solver("width")
             st.switch_page(frame.page("plan"))
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        names, scenario = state_names(landscape.load()), work.on("forecast")
+        names, scenario = state_names(landscape.load()), work.on(PRESET)
         state = st.selectbox(
             "Or for your state or province",
             list(names),

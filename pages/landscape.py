@@ -16,7 +16,7 @@ from biocontrol.outcomes.figures import rounded
 from biocontrol.territories import territory_of
 
 work = frame.begin("Landscape")
-provenance, scenario = landscape.provenance(), work.on("forecast")
+provenance, scenario = landscape.provenance(), work.on("uncertain")
 time = scenario.time
 names = {column: provenance[column]["label"] for column in layers.COLUMNS}
 outlooks = {"chance": "Chance of the pest by a year", "arrival": "Likely year of arrival"}

@@ -151,6 +151,7 @@ def test_preserves_and_every_export(run, tmp_path):
     assert sum(row["with"] for row in solved["preserves"]) == pytest.approx(solved["hemlock_acres"]["with"])
     assert {path.name for path in tmp_path.iterdir()} == {
         "scenario.toml",
+        "work.csv",
         *(f"plan{one.ending}" for one in EVERYTHING.values()),
     }
     scored = run("evaluate", tmp_path / "plan.gpx", tmp_path / "scenario.toml", "--json")

@@ -1,13 +1,12 @@
 """A *future* is one sample of every random outcome of both cascades. All plans are compared on the same futures."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from biocontrol.cascade import cache
-from biocontrol.cascade.lanes import LANES, WORDS, aligned
+from biocontrol.cascade.lanes import LANES
 from biocontrol.cascade.limits import blocks_of, check_memory, check_size
 from biocontrol.cascade.network import NEVER, Network, PreyModel, digest
 from biocontrol.cascade.predator import sample_masks
@@ -103,34 +102,3 @@ def sample_futures(
     key = digest("futures", prey.key, predator.key, network.first_step, samples, seed, fresh)
     arrays = cache.cached(key, make, progress)
     return Futures(key, prey.size, prey.steps, network.first_step, lanes=np.arange(samples), **arrays)
-
-
-def mixture(parts: Sequence[Futures]) -> Futures:
-    """The samples of several networks on the same patches and steps, as one set of futures."""
-    from scipy.sparse import csr_array
-
-    first = parts[0]
-    edge_offsets = np.cumsum([0] + [len(one.edge_target) for one in parts]).astype(np.uint64)
-    lane_offsets = np.cumsum([0] + [one.blocks * LANES for one in parts])
-    starts = [one.edge_start[:-1] + offset for one, offset in zip(parts, edge_offsets, strict=False)]
-    adjacency = [
-        csr_array((np.ones(len(one.neighbour)), one.neighbour, one.neighbour_start), shape=(first.size, first.size))
-        for one in parts
-    ]
-    neighbours = sum(adjacency[1:], adjacency[0])
-    return Futures(
-        key=digest("mixture", *(one.key for one in parts)),
-        size=first.size,
-        steps=first.steps,
-        first_step=first.first_step,
-        arrival=np.concatenate([one.arrival for one in parts]),
-        lanes=np.concatenate([one.lanes + offset for one, offset in zip(parts, lane_offsets, strict=False)]),
-        seedable=np.concatenate([one.seedable for one in parts]),
-        edge_start=np.concatenate([*starts, edge_offsets[-1:]]),
-        edge_target=np.concatenate([one.edge_target for one in parts]),
-        edge_mask=np.concatenate(
-            [one.edge_mask for one in parts], out=aligned(int(edge_offsets[-1]), WORDS, np.uint64)
-        ),
-        neighbour_start=neighbours.indptr.astype(np.uint64),
-        neighbour=neighbours.indices.astype(np.uint32),
-    )

@@ -15,11 +15,13 @@ from biocontrol.scenarios.scenario import Scenario
 
 MENU = {
     "": ("home", "preserves", "plan"),
-    "Refine": ("sites", "compare", "files"),
+    "Refine": ("compare", "files"),
     "Evidence": ("evidence", "landscape"),
-    "Teach": ("learn", "challenge", "experiments"),
+    "Teach": ("learn", "challenge", "room", "experiments"),
 }
 PAGES = tuple(name for names in MENU.values() for name in names)
+_FORMER_PAGES = ("sites",)
+"""These addresses still work, and lead to the page that has taken their place."""
 _ASSETS = Path(__file__).with_name("assets")
 _STYLE = _ASSETS / "style.css"
 _SCRIPT = (_ASSETS / "frame.js").read_text("utf-8")
@@ -27,12 +29,19 @@ _ICON = _ASSETS / "icon.png"
 
 
 def page(name: str) -> StreamlitPage:
-    return st.Page(ROOT / "pages" / f"{name}.py", title=name.capitalize(), url_path=name, default=name == "home")
+    return st.Page(
+        ROOT / "pages" / f"{name}.py",
+        title=name.capitalize(),
+        url_path=name,
+        default=name == "home",
+        visibility="hidden" if name in _FORMER_PAGES else "visible",
+    )
 
 
 def navigation() -> StreamlitPage:
     st.session_state["framed"] = True
-    return st.navigation({group: [page(name) for name in names] for group, names in MENU.items()}, position="top")
+    menu = MENU | {"": (*MENU[""], *_FORMER_PAGES)}
+    return st.navigation({group: [page(name) for name in names] for group, names in menu.items()}, position="top")
 
 
 def run_page() -> None:
@@ -50,7 +59,7 @@ def begin(title: str) -> Workspace:
     st.set_page_config(f"{title} · Biocontrol", str(_ICON), layout="wide")
     st.html(_STYLE)
     if st.context.url:
-        st.components.v2.component("biocontrol_frame", js=_SCRIPT)(key="frame-script", data=PAGES)
+        st.components.v2.component("biocontrol_frame", js=_SCRIPT)(key="frame-script", data=(*PAGES, *_FORMER_PAGES))
     st.session_state["page title"] = title
     autosave.connect(by_link="preset" in st.query_params or "settings" in st.query_params)
     work = workspace()
@@ -84,6 +93,11 @@ def tabs(views: Mapping[str, Callable[[], None]], *, key: str) -> None:
                 view()
 
 
+def open_tab(key: str, title: str) -> None:
+    """Have the `tabs` with this key open on one title when their page is next visited."""
+    st.session_state[f"last {key} tab"] = title
+
+
 def address_of(name: str) -> str:
     """Return the address of a page, as this visitor reaches the server."""
     here = (st.context.url or "").rstrip("/")
@@ -102,5 +116,7 @@ def _follow_link() -> None:
         workspace().adopt(workspace().on(preset) if wanted.preserves else wanted)
     if settings := st.query_params.pop("settings", None):
         scenario = link.decode(settings)
-        # A link holds no land, so the visitor's own stays.
-        workspace().adopt(scenario.replace(preserves=scenario.preserves and workspace().on("preserves").preserves))
+        if scenario.preserves:  # A link holds no land and no work plan, so the visitor's own stay.
+            own = workspace().on("preserves")
+            scenario = scenario.replace(preserves=own.preserves, work=own.work)
+        workspace().adopt(scenario)

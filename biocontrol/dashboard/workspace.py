@@ -1,10 +1,11 @@
 """One visitor's work. The scenario here is the only copy of the settings; widgets show it and change it."""
 
+import re
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cache, wraps
-from itertools import compress
+from itertools import chain, compress, count
 from typing import Any, NamedTuple
 
 import streamlit as st
@@ -12,6 +13,7 @@ import streamlit as st
 from biocontrol import clock
 from biocontrol.dashboard.runtime.jobs import Queue, Ticket
 from biocontrol.dashboard.widgets.text import message
+from biocontrol.ecology.species import FAST_SPREAD_KM_PER_YEAR, FIELD
 from biocontrol.ecology.trees import BEETLES_A_YEAR
 from biocontrol.errors import InputError
 from biocontrol.files.reading import Upload
@@ -26,9 +28,13 @@ from biocontrol.scenarios.sections import Release
 from biocontrol.scenarios.unused import without_unused
 from biocontrol.stewardship.sheet import Sheet
 from biocontrol.teaching.lessons import CHALLENGE
+from biocontrol.territories import territory_of
 
 MOST_PLANS = 20
 FIRST_BUDGET = 5000
+UNKNOWN_SPEED = "unknown speed"
+AFTER_A_PLAN = ("shares", "fresh", "proof")
+"""These are the purposes of the jobs that run behind a plan on show, in their order."""
 
 
 @cache
@@ -46,7 +52,7 @@ def new_work(preset: str) -> Scenario:
 
 
 class Step(NamedTuple):
-    """A decision about the work plan: the settings and the plan before it, and the settings after it."""
+    """A decision about the plan: the settings and the plan before it, and the settings after it."""
 
     before: Scenario
     plan: Plan | None
@@ -68,6 +74,7 @@ class Workspace:
     `refusal` says why the last action failed, `said` holds the errors on the page, and `tickets` holds the jobs by
     purpose. `preview` is a first plan, on show while a better one is sought. `earlier` is the plan that a solve
     replaced. `sheets` holds what has been filled in for years that are not closed, and `last_step` what Undo restores.
+    `beetle_change` holds the settings before and after the last change of beetle.
     """
 
     scenario: Scenario = field(default_factory=lambda: new_work(PRESET))
@@ -86,6 +93,7 @@ class Workspace:
     challenge_link: str = ""
     sheets: dict[int, Sheet] = field(default_factory=dict)
     last_step: Step | None = None
+    beetle_change: tuple[Scenario, Scenario] | None = None
 
     def adopt(self, scenario: Scenario) -> None:
         """Check a scenario and make it the visitor's settings.
@@ -114,7 +122,7 @@ class Workspace:
         return found if found.units == self.scenario.units else found.replace(units=self.scenario.units)
 
     def decide(self, scenario: Scenario, plan: Plan | None = None) -> None:
-        """Take up a decision about the work plan, with its plan if that is made already. It can be undone."""
+        """Take up a decision about the plan, with the new plan if that is made already. It can be undone."""
         step = Step(self.scenario, self.plan, scenario)
         self.adopt(scenario)
         self.last_step = step
@@ -132,14 +140,14 @@ class Workspace:
             self.show(self.last_step.plan)
             self.last_step = None
 
-    def choose_beetle(self, species: str) -> None:
-        """Plan for another beetle, on the same amounts of every budget. Real ones are planned for real acres."""
-        scenario, amounts = self.scenario, Study(self.scenario).budgets
-        # A budget that is a share of all costs would change with the size of a release.
-        shares = {name: float(amounts[name][0]) for name, limit in scenario.budgets.items() if isinstance(limit, str)}
-        counts = "acres" if species != "paper" and scenario.benefit.counts == "patches" else scenario.benefit.counts
-        measured = scenario.replace(predator={"species": "paper"})
-        self.adopt(measured.replace(predator={"species": species}, budgets=shares, benefit={"counts": counts}))
+    def choose_beetle(self, choice: str) -> None:
+        """Plan for a species as it was measured or, with `UNKNOWN_SPEED`, for real beetles that may be far faster."""
+        before = self.scenario
+        scenario = territory_of(before).description.with_species(FIELD if choice == UNKNOWN_SPEED else choice)
+        if choice == UNKNOWN_SPEED:
+            scenario = scenario.replace(predator={"fast_km_per_year": FAST_SPREAD_KM_PER_YEAR})
+        self.adopt(scenario)
+        self.beetle_change = before, self.scenario
 
     def choose_units(self, **units: str) -> None:
         """Change the units of the settings and of the plans, which stay valid since units change no result."""
@@ -152,7 +160,7 @@ class Workspace:
         self.plans = {name: converted(plan) for name, plan in self.plans.items()}
 
     def show(self, plan: Plan | None, earlier: Plan | None = None) -> None:
-        self.drop("proof")
+        self.drop(*AFTER_A_PLAN)
         self.plan, self.earlier = plan, earlier
 
     def start(self, purpose: str, queue: Queue, function: Callable[..., Any], *arguments: Hashable) -> None:
@@ -161,19 +169,41 @@ class Workspace:
         self.drop(purpose)
         self.tickets[purpose] = ticket
 
-    def drop(self, purpose: str) -> None:
-        if ticket := self.tickets.pop(purpose, None):
-            ticket.release()
+    def drop(self, *purposes: str) -> None:
+        for purpose in purposes:
+            if ticket := self.tickets.pop(purpose, None):
+                ticket.release()
 
-    def keep(self, name: str, plan: Plan) -> None:
-        name = name.strip()
-        if not name:
-            raise InputError("The plan has no name. Type one, then save it.")
-        if name in self.plans:
-            raise InputError(f"There is already a plan called “{name}”. Choose another name, or delete it on Compare.")
+    def result(self, purpose: str) -> Any:
+        """Return the latest result of the job for that purpose, or None if there is none yet."""
+        return self.tickets[purpose].job.result if purpose in self.tickets else None
+
+    def saved_as(self, plan: Plan) -> str | None:
+        """Return the name under which a plan is saved, or None if it is not."""
+        same = (plan.scenario, plan.releases)
+        return next((name for name, one in self.plans.items() if (one.scenario, one.releases) == same), None)
+
+    def keep(self, name: str, plan: Plan) -> str:
+        """Save a plan, and return its name. No saved plan is replaced: a name that is taken gets a number."""
+        name = name.strip() or "Plan"
+        if name == self.saved_as(plan):
+            return name
         if len(self.plans) >= MOST_PLANS:
             raise InputError(f"{MOST_PLANS} plans are saved, which is the limit. Delete one on Compare.")
+        stem = re.sub(r" \(\d+\)$", "", name)
+        names = chain([name], (f"{stem} ({number})" for number in count(2)))
+        name = next(one for one in names if one not in self.plans)
         self.plans[name] = plan
+        return name
+
+    def bring_back(self, name: str) -> None:
+        """Show a saved plan, with its settings. The plan that it replaces is saved first, if it was not."""
+        if self.plan and not self.saved_as(self.plan):
+            self.keep(self.name, self.plan)
+        self.drop("solve")
+        self.decide(self.plans[name].scenario)
+        self.show(self.plans[name])
+        self.name = name
 
     def project(self) -> Project:
         plans, shelved = dict(self.plans), (*self.shelved.values(),)
@@ -181,8 +211,7 @@ class Workspace:
 
     def open(self, project: Project) -> None:
         self.adopt(project.scenario)
-        for purpose in list(self.tickets):
-            self.drop(purpose)
+        self.drop(*self.tickets)
         self.show(project.plan)
         self.name, self.plans = project.name, dict(project.plans)
         self.draft, self.uploads, self.sheets = project.draft, project.uploads, dict(project.sheets)

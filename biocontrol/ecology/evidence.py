@@ -8,7 +8,7 @@ import pandas as pd
 from biocontrol.cascade.network import PreyModel
 from biocontrol.ecology import trials
 from biocontrol.ecology.pest import Model, fitted, members
-from biocontrol.ecology.record import FIRST_FIND, LAST_FIND, RECORD_ENDS, full_record
+from biocontrol.ecology.record import FIRST_FIND, NEWEST_FIND, RECORD_ENDS, full_record
 from biocontrol.ecology.spread import mixed_model, plain_model
 from biocontrol.landscape import Landscape
 from biocontrol.paths import DATA
@@ -16,7 +16,7 @@ from biocontrol.paths import DATA
 LIMITS = (
     "It is fitted to the years in which counties first reported the pest, not to its real arrival. A listed county "
     "counts as infested all over, and an unlisted one may never have been searched.",
-    f"The full record ends in {RECORD_ENDS}, with only scattered finds to {LAST_FIND}. So today's map is itself a "
+    f"The full record ends in {RECORD_ENDS}, with only scattered finds to {NEWEST_FIND}. So today's map is itself a "
     "forecast, and will be wrong in places that you know. Add your own surveys.",
     "It cannot say where people will carry the pest next. Michigan and Nova Scotia are on the map because they are in "
     "the record, not because the model foresaw them.",

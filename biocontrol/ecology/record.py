@@ -13,7 +13,9 @@ FIRST_FIND = 1951
 RECORD_ENDS = 2014
 """The last year of the systematic county record."""
 LAST_FIND = 2025
-"""The last of the scattered finds since then."""
+"""The last of the scattered finds since then that were at hand when the forecast was fitted."""
+NEWEST_FIND = 2026
+"""The last of the finds that have been added since, without a new fit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +45,12 @@ class Record:
 
 
 def full_record(landscape: Landscape) -> Record:
-    """Return the record of all finds but the eradicated ones. An undated find says nothing of the years before it."""
+    """Return the record of all finds but the eradicated ones."""
+    return fitted_record(landscape).with_surveys(landscape.patches["newest_find"].dropna().to_dict())
+
+
+def fitted_record(landscape: Landscape) -> Record:
+    """Return the record without the newest list. An undated find says nothing of the years before it."""
     kind = landscape.patches["detection_is"].to_numpy(str)
     found = np.where(np.isin(kind, ["first", "by"]), landscape.patches["first_detection"], np.inf)
     undated = (kind == "by") & (found <= RECORD_ENDS)
@@ -56,7 +63,7 @@ def recency(landscape: Landscape) -> np.ndarray:
     The county lists cover the United States to RECORD_ENDS. Any later year is only that of the latest find.
     """
     patches = landscape.patches
-    latest = patches["first_detection"].groupby(patches["state"]).transform("max").to_numpy(float)
+    latest = landscape.detection_years.groupby(patches["state"]).transform("max").to_numpy(float)
     return np.fmax(latest, np.where(patches["county_fips"] != "", RECORD_ENDS, np.nan))
 
 

@@ -13,6 +13,10 @@ SpeciesKey = Literal["paper", "laricobius", "sasajiscymnus"]
 FIELD: SpeciesKey = "laricobius"
 """This real species is the one that is compared with the paper's beetle."""
 FIELD_SPREAD_KM_PER_YEAR = 0.039
+FAST_SPREAD_KM_PER_YEAR = 4.8
+"""This is the speed of the paper's beetle, and the fast case of a plan for an unknown speed."""
+SLOW_WEIGHT = 1.25
+"""The slow case counts this many times the fast one, which brings a plan's shares of the two closer together."""
 
 _TAKES_HOLD_IN_SMOKIES = 13 / 65
 _LOGIT_PER_KM_HIGHER, _LOGIT_PER_C = 1.0, 0.1
@@ -36,6 +40,7 @@ class Species:
         release_season, check_season: These say when in the year a crew releases it and looks for it.
         supply: This says how it is obtained, and where its price comes from.
         worse_in: In these states, field results were worse than our chance of taking hold, as `worse_words` says.
+        none_recovered_in: In these states, the beetles were looked for after releases and none was found.
     """
 
     name: str
@@ -50,6 +55,7 @@ class Species:
     supply: str = ""
     worse_in: tuple[str, ...] = ()
     worse_words: str = ""
+    none_recovered_in: tuple[str, ...] = ()
 
 
 SPECIES: dict[SpeciesKey, Species] = {
@@ -69,6 +75,7 @@ SPECIES: dict[SpeciesKey, Species] = {
         worse_in=("CT", "MA", "ME", "NH", "RI", "VT"),
         worse_words="Field results in New England were worse than our curve: none of these beetles was recovered in "
         "Massachusetts, New Hampshire or Vermont (Crandall et al. 2023).",
+        none_recovered_in=("MA", "NH", "VT"),
     ),
     "sasajiscymnus": Species(
         "Sasajiscymnus tsugae",
@@ -161,6 +168,18 @@ def parameters() -> list[Parameter]:
             metres,
             "source",
             "Davis et al. (2012), in its first five generations. Later spread may be much faster.",
+        ),
+        Parameter(
+            "An unknown speed: the fast case",
+            f"{FAST_SPREAD_KM_PER_YEAR} km a year",
+            "assumed",
+            "The speed of the paper's beetle. The slow case is the measured speed.",
+        ),
+        Parameter(
+            "An unknown speed: the slow case's weight",
+            f"{SLOW_WEIGHT} times the fast one's",
+            "assumed",
+            "Chosen by trial on the whole range, where equal weights favour the fast case.",
         ),
         Parameter(
             f"{laricobius}takes hold",

@@ -61,7 +61,7 @@ def scores() -> pd.DataFrame:
 
 
 def sections() -> list[Section]:
-    return [_scores(), _ranges(), _speed(), _forms(), _weaknesses()]
+    return [_scores(), _ranges(), _speed(), _forms(), _weaknesses(), _newest()]
 
 
 def _texts(table: pd.DataFrame, columns: Mapping[str, tuple[str, str]]) -> pd.DataFrame:
@@ -168,4 +168,19 @@ def _weaknesses() -> Section:
         "For dating, the 200 km blocks are dealt into five groups. Each is dated by a forecast fitted without it, with "
         f"the record elsewhere played. Only counties in the hemlock's range count: {dating['dated'].iloc[0]} with a "
         f"date and {dating['unlisted'].iloc[0]} unlisted. Our form was chosen on these same blocks, which flatters it.",
+    )
+
+
+def _newest() -> Section:
+    finds = results("newest_finds")
+    columns = {"place": ("Place", ""), "year": ("Found by", "d"), "there": ("Chance that it was there", ".0%")}
+    return Section(
+        "An unseen test: the newest finds",
+        f"{len(finds)} dated finds came to hand after the forecast was fitted. It had given the pest a median chance "
+        f"of {finds['there'].median():.0%} of being there by then, and under 10% at {(finds['there'] < 0.1).sum()} of "
+        "them.",
+        _texts(finds, columns | {"reported": ("Chance of a report", ".0%")}),
+        "The shipped forecast was played on the record without these finds. Its steps fall in odd years, so a find of "
+        "an even year is set against the year before. The list holds finds only, so it shows where the forecast is "
+        "late and cannot show where it is early. The finds are now played as record; no constant was fitted again.",
     )

@@ -23,7 +23,7 @@ class Landscape:
     `counties` is indexed by FIPS code and holds name, state, lon, lat, area_km2, grid_share (of its area that patches
     cover), range_share (that the hemlock's range covers), first_year (of a dated detection), listed_2014,
     known_by (the first year by which a lasting infestation is on any list) and older_known_by (the same without the two
-    newer lists, on which the forecast is tested); a year is NaN where there is none.
+    newer lists, on which the forecast is tested), and newest_find (as for patches); a year is NaN where there is none.
     """
 
     patches: pd.DataFrame
@@ -44,6 +44,11 @@ class Landscape:
     @property
     def size(self) -> int:
         return len(self.patches)
+
+    @property
+    def detection_years(self) -> pd.Series:
+        """Return the year of each patch's record on any list, or NaN where it has none."""
+        return self.patches["newest_find"].fillna(self.patches["first_detection"])
 
     def county_patches(self, fips: str) -> NDArray[np.int64]:
         """The patches that lie mostly in a county or, if none does, the one that holds most of it."""
@@ -90,11 +95,13 @@ def _table(path: Path, years: Iterable[str] = ()) -> pd.DataFrame:
 @cache
 def load(folder: Path = DATA) -> Landscape:
     """Return the grid that ships with the project, or one built elsewhere. It is cached, so do not change it."""
-    counties = _table(folder / "counties.csv", ["first_year", "known_by", "older_known_by"]).set_index("fips")
+    counties = _table(folder / "counties.csv", ["first_year", "known_by", "older_known_by", "newest_find"]).set_index(
+        "fips"
+    )
     members = {str(fips): np.array(text.split(), dtype=np.int64) for fips, text in counties.pop("patches").items()}
     with np.load(folder / "winters.npz") as winters:
         return Landscape(
-            patches=_table(folder / "patches.csv", ["first_detection"]),
+            patches=_table(folder / "patches.csv", ["first_detection", "newest_find"]),
             counties=counties,
             towns=_table(folder / "towns.csv"),
             winter_years=winters["years"].astype(np.int64),

@@ -114,6 +114,14 @@ _COLUMNS = {
         "'first' is a dated detection, 'by' means present by that year, 'eradicated' a find that was cleared.",
         "Where a cleared site was infested again, the year is that of the lasting find.",
     ),
+    "newest_find": (
+        "Find on the newest list",
+        "year",
+        _RECORD,
+        "A year by which the pest was there, if earlier than on the other lists. A place in a large county marks one "
+        "patch.",
+        "Model-compiled and incomplete. An undated page counts as 2026. No constant is fitted to these finds.",
+    ),
 }
 
 

@@ -16,6 +16,7 @@ from biocontrol.landscape.shapes import Shapes, grid_shapes
 MarkerKind = Literal[
     "release",
     "colony",
+    "new",
     "required",
     "treat",
     "survey",
@@ -28,6 +29,7 @@ MarkerKind = Literal[
     "not_found",
     "failed",
     "place",
+    "chosen",
     "pick",
 ]
 
@@ -124,7 +126,8 @@ class Movie:
     forecast. Each of the `captions` shows from its year until the next. `focus` lists the patches of a region, which is
     zoomed to and outlined while the rest is muted. `note` is one line of small print, kept in every export. `miles`
     says whether the scale bar is in miles and feet. `shared_title` is the title of the one map that stands for both
-    panels until they first differ. In 3-D, the patches are as tall as the values of `height`.
+    panels until they first differ. In 3-D, the patches are as tall as the values of `height`. A clicker stops at the
+    `key_years` or, without any, at each new caption.
     """
 
     years: Sequence[int]
@@ -138,6 +141,7 @@ class Movie:
     miles: bool = False
     shared_title: str = "The same in both"
     height: "Layer | None" = None
+    key_years: Sequence[int] = ()
 
     def __post_init__(self) -> None:
         if len(self.panels) not in (1, 2):

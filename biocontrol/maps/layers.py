@@ -43,6 +43,8 @@ def _top(values: np.ndarray) -> float:
 
 def column_layer(column: str, units: Units) -> Layer:
     patches, about = grid.load().patches, grid.provenance()[column]
+    kinds = patches["detection_is"].mask(patches["newest_find"].notna(), "by")
+    patches = patches.assign(first_detection=grid.load().detection_years, detection_is=kinds)
     values = (patches[column] != "" if column == "park" else patches[column]).to_numpy(float)
     converted = {"acres": (units.area, units.per_acre), "km": (units.distance, units.per_km), "year": ("", 1)}
     unit, factor = converted.get(about["unit"], (about["unit"], 1))
@@ -89,7 +91,7 @@ def land_layer(scenario: Scenario) -> Layer:
         f"{title} in {territory.words.name}.",
         measure.unit if measure.of else "",
         limits=(0, _top(values)),
-        markers=[*fixed_markers(scenario), *markers(scenario, scenario.sites.required)],
+        markers=[*fixed_markers(scenario), *markers(scenario, [*scenario.sites.required, *scenario.sites.kept])],
         number_format=",.0f" if _top(values) > 20 else ".1f",
         **ground(scenario),
     )
@@ -168,4 +170,21 @@ def votes_layer(plan: Plan, votes: np.ndarray, cases: int) -> Layer:
         markers=markers(plan.scenario, plan.releases),
         number_format=".0f",
         **ground(plan.scenario),
+    )
+
+
+def choices_layer(scenario: Scenario, votes: np.ndarray, title: str, unit: str, rival: Plan | None = None) -> Layer:
+    """Return a map of how many of a room's entries chose each patch, with the sites of the solver's plan if given."""
+    focus = ground(scenario)["focus"]
+    return Layer(
+        title,
+        np.where(votes > 0, votes, np.nan),
+        f"{title}: the number of {unit} for each patch.",
+        unit,
+        "pest",
+        (0, max(int(votes.max()), 2)),
+        markers=markers(scenario, rival.releases, group="The solver's releases") if rival else (),
+        number_format=".0f",
+        missing="None",
+        **ground(scenario, focus=focus and sorted({*focus, *np.flatnonzero(votes).tolist()})),
     )

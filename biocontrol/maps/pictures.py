@@ -48,7 +48,7 @@ def movie_png(movie: Movie, year: int) -> bytes:
 
 
 def movie_gif(movie: Movie) -> bytes:
-    """Return a looping GIF of the expected shares in every step, with a pause at each new caption and at the end."""
+    """Return a looping GIF of the expected shares in every step, with a pause in each key year and at the end."""
     film = _Film(movie, _GIF_DENSITY)
     last = len(movie.years) - 1
     # One set of colours for all frames keeps them from flickering, and lets the file hold only what changes.
@@ -56,7 +56,8 @@ def movie_gif(movie: Movie) -> bytes:
     shared = Image.fromarray(samples).quantize(255, Image.Quantize.FASTOCTREE)
     frames = [film.frame(step).quantize(palette=shared, dither=Image.Dither.NONE) for step in range(last + 1)]
     captions = ["", *map(movie.caption_in, movie.years)]
-    durations = [_GIF_STEP_MS if captions[step] == captions[step + 1] else _GIF_CAPTION_MS for step in range(last)]
+    pauses = {*map(movie.step_of, movie.key_years)} or {at for at in range(last) if captions[at] != captions[at + 1]}
+    durations = [_GIF_CAPTION_MS if step in pauses else _GIF_STEP_MS for step in range(last)]
     file = io.BytesIO()
     frames[0].save(
         file, "GIF", save_all=True, append_images=frames[1:], duration=[*durations, _GIF_END_MS], loop=0, optimize=False

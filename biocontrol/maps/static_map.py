@@ -54,7 +54,7 @@ class StaticMap:
         self.view = view = View(area.bounds, size)
         points = view.project(np.reshape([pin.point for pin in pins], (-1, 2)))
         near = ((points > -_OFF_PAGE_PX) & (points < np.add(size, _OFF_PAGE_PX))).all(axis=1)
-        self._pins = pins = list(compress(pins, near))
+        self._pins = pins = list(compress(pins, np.atleast_1d(near)))
         self._cell_px = flat.cell_km * view.px_per_km
         self._part_px = flat.outlines.sizes * view.scale
         self._subject = subject

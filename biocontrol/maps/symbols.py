@@ -123,8 +123,9 @@ _GROUP_OUTLINES = (
 )
 _KINDS: dict[MarkerKind, Symbol] = {
     "release": Symbol("Release", palette.RELEASE, _CIRCLE),
-    "colony": Symbol("Release and its colony, far larger than life", palette.PROTECTED, _CIRCLE, palette.WHITE, 1.15),
-    "required": Symbol("Required release", palette.RELEASE, _STAR),
+    "colony": Symbol("Colony, enlarged", palette.PROTECTED, _CIRCLE, palette.WHITE, 1.15),
+    "new": Symbol("New release", palette.GROUPS[7], _CIRCLE, palette.WHITE, 1.6),
+    "required": Symbol("Kept release", palette.RELEASE, _STAR, size=1.3),
     "treat": Symbol("Treat", palette.TREAT, _PLUS, palette.WHITE),
     "survey": Symbol("Survey", palette.WHITE, _WEDGE, size=1.1),
     "check": Symbol("Check for beetles", palette.CHECK, _HOUSE),
@@ -134,6 +135,7 @@ _KINDS: dict[MarkerKind, Symbol] = {
     "substitute": Symbol("Substitute site", palette.WHITE, _TRIANGLE),
     "failed": Symbol("Past release that failed", palette.WHITE, _cross(45)),
     "place": Symbol("Your place", palette.GROUPS[7], _CIRCLE, palette.WHITE),
+    "chosen": Symbol("Chosen", palette.WHITE, _CIRCLE),
     "pick": Symbol("Picked by Algorithm 1", palette.PICK, _CIRCLE, palette.LIGHT.faint, _PICK_SIZE),
     "found": Symbol("Survey: pest found", palette.FOUND, _SQUARE, palette.WHITE, _SURVEY_SIZE),
     "not_found": Symbol("Survey: none found", palette.WHITE, _SQUARE, palette.INK, _SURVEY_SIZE),

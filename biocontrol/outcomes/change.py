@@ -10,6 +10,8 @@ from biocontrol.outcomes.spending import total_spent
 from biocontrol.planning.plans import Plan
 from biocontrol.planning.sites import shapes_of
 from biocontrol.planning.study import Study
+from biocontrol.scenarios.scenario import Scenario
+from biocontrol.words import listing
 
 _NEAR_CELLS = 3.2
 """A release counts as moved if a new one is within three cells, or in the same part of the land, such as a preserve."""
@@ -68,24 +70,26 @@ def _signed(number: float, text: str) -> str:
 def change_words(old: Plan, new: Plan) -> str:
     """Describe in one line how the new plan differs from the old.
 
-    An example is "+120 acres with beetles in 2051, +$2,500. Sites: 2 gained, 0 lost, 1 moved."
+    An example is "+120 acres with beetles in 2051, +$2,500. Releases: 2 new, 1 moved."
     """
     before, after, moves = outcome(old), outcome(new), shifts(old, new)
-
-    def more(first: float, second: float) -> str:
-        return _signed(second - first, rounded(abs(second - first) * after.measure.factor, 2))
-
-    reached = f"{more(before.figures['with'], after.figures['with'])} {after.measure.unit}"
-    acres = f"{reached} with beetles in {new.scenario.time.end}"
-    if before.field or after.field:
-        real = more(*((one.field or one).figures["with"] for one in (before, after)))
-        acres = f"{real} {after.measure.unit} with real beetles in {new.scenario.time.end}"
-        acres += f", {reached} in the what-if" if before.field and after.field else ""
-    was, now = (total_spent(plan) for plan in (old, new))
+    if old.releases == new.releases and before.headline == after.headline:
+        return "The same releases are still the plan."
+    gains: list[str] = []
+    if [side.title for side in before.sides] == [side.title for side in after.sides]:
+        for was, now in zip(before.sides, after.sides, strict=True):
+            more = now.found.figures["with"] - was.found.figures["with"]
+            unit = "" if gains else f" {after.measure.unit}" if now.tag else f" {after.label}"
+            gains.append(f"{_signed(more, rounded(abs(more) * after.measure.factor, 2))}{unit}{now.tag}")
+    spent, spends = (total_spent(plan) for plan in (old, new))
     amount = Study(new.scenario).amount
-    money = [_signed(now[name] - was[name], amount(name, abs(now[name] - was[name]))) for name in now if name in was]
-    counts = f"{len(moves.gained)} gained, {len(moves.lost)} lost, {len(moves.moved)} moved"
-    return f"{', '.join([acres, *money])}. Sites: {counts}."
+    money = [_signed(more := spends[one] - spent[one], amount(one, abs(more))) for one in spends if one in spent]
+    counts = [
+        f"{len(rows)} {verb}"
+        for verb, rows in (("new", moves.gained), ("gone", moves.lost), ("moved", moves.moved))
+        if rows
+    ]
+    return f"{', '.join([*gains, *money])}. Releases: {', '.join(counts) or 'the same'}."
 
 
 def shift_lines(old: Plan, new: Plan) -> list[str]:
@@ -102,3 +106,17 @@ def shift_lines(old: Plan, new: Plan) -> list[str]:
         "Moved close by, or to another year": [f"{name(old, start)} → {name(new, to)}" for start, to in moves.moved],
     }
     return [f"{kind}: {'; '.join(names)}." for kind, names in kinds.items() if names]
+
+
+def what_else_changed(old: Scenario, new: Scenario) -> str:
+    """Name what another beetle has brought with it, or return an empty text if it has changed only the speed."""
+    beetle, size = new.predator, new.costs.beetles_per_release
+    holds = "always" if beetle.takes_hold == 1 else f"{beetle.takes_hold:.0%} of the time {beetle.about.where}"
+    changes = [
+        f"a release is {size:,.0f} beetles, not {old.costs.beetles_per_release:,.0f}"
+        * (size != old.costs.beetles_per_release),
+        f"it takes hold {holds}" * (beetle.takes_hold != old.predator.takes_hold),
+        "the plan counts acres" * (new.benefit.counts != old.benefit.counts),
+        "your cold limit is gone" * (old.predator.cold_limit_c is not None),
+    ]
+    return f"With this beetle, {listing([one for one in changes if one])}." if any(changes) else ""

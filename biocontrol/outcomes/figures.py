@@ -7,20 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from biocontrol.ecology.species import FIELD, SPECIES
+from biocontrol.ecology.species import FIELD, FIELD_SPREAD_KM_PER_YEAR
+from biocontrol.landscape.names import STATES
 from biocontrol.outcomes.reach import Reach, reach
 from biocontrol.planning.plans import Plan, is_current, margin
-from biocontrol.planning.study import Study
 from biocontrol.scenarios.scenario import Scenario
 from biocontrol.scenarios.sections import Release
 from biocontrol.territories import territory_of
 from biocontrol.territories.base import Measure
+from biocontrol.words import counted, listing
 
 NO_PROOF = "Beetles being there is not proof that trees are saved."
-WHY_FEWER_REAL = (
-    "A larger budget gave less with real beetles: these sites were chosen for the what-if. Real ones stay put, so the "
-    "site itself needs much hemlock and mild winters."
-)
+SLOW, FAST = "If they spread slowly", "If they spread fast"
 LARGE_OVERFIT = 0.05
 _COVERED = 0.9
 _FAR_SHORT = 0.5
@@ -59,17 +57,36 @@ class Score(NamedTuple):
         return f"{rounded(self.mean)} {self.unit}"
 
 
+class Side(NamedTuple):
+    """A case that a plan was chosen for. `title` heads its figures, and `tag` follows one, as in "900 if slow"."""
+
+    title: str
+    tag: str
+    found: "Outcome"
+
+
 @dataclass(frozen=True, eq=False)
 class Outcome:
     """How far beetles get without some releases (`before`) and with them (`after`).
 
-    `field` is the same outcome with real beetles, if the scenario's beetles are a what-if.
+    `field` is the same outcome with real beetles, if the scenario's beetles are a what-if. If their speed is unknown,
+    this outcome is the slow case, and `fast` is the other.
     """
 
     scenario: Scenario
     before: Reach
     after: Reach
     field: "Outcome | None" = None
+    fast: "Outcome | None" = None
+
+    @property
+    def sides(self) -> list[Side]:
+        """Return the cases that the plan was chosen for. Their figures come first wherever the plan is shown."""
+        if self.fast:
+            return [Side(SLOW, " if slow", self), Side(FAST, " if fast", self.fast)]
+        if self.field:
+            return [Side(f"What if {self.premise}?", " in the what-if", self)]
+        return [Side("With the plan", "", self)]
 
     @property
     def measure(self) -> Measure:
@@ -93,9 +110,20 @@ class Outcome:
         return f"{self.number(amount)} {self.measure.unit}"
 
     @property
-    def change(self) -> str:
-        """Return the amounts with beetles in the last year, without the plan and with it, such as "105 → 880"."""
-        return f"{self.number(self.figures['without'])} → {self.number(self.figures['with'])}"
+    def reached(self) -> str:
+        """Return the amount with beetles in the last year, with the plan."""
+        return self.number(self.figures["with"])
+
+    @property
+    def anyway(self) -> str:
+        """Return words such as " (105 without the plan)", which are empty unless past releases give that much."""
+        without = self.number(self.figures["without"])
+        return "" if without == "0" else f" ({without} without the plan)"
+
+    @property
+    def label(self) -> str:
+        """Return what `reached` counts, such as "acres with beetles in 2051"."""
+        return f"{self.measure.unit} with beetles in {self.scenario.time.end}"
 
     @property
     def whole(self) -> str:
@@ -116,30 +144,24 @@ class Outcome:
 
     @property
     def headline(self) -> str:
-        """Return the main result in words.
-
-        A what-if says that it is one, and gives the result with real beetles too.
-        """
-        end, with_plan, without = (
-            self.scenario.time.end,
-            *(self.number(self.figures[key]) for key in ("with", "without")),
-        )
-        if self.field is None:
-            return f"In {end}, {with_plan} of {self.whole} have beetles with the plan, and {without} without it."
-        real = self.field.figures
-        return (
-            f"With real beetles the plan reaches {self.size(real['with'])} by {end} ({self.number(real['without'])} "
-            f"without it). What if {self.premise}? Then it would reach {with_plan} of {self.whole} ({without} "
-            "without it)."
-        )
+        """Return the main result in words. A what-if says that it is one."""
+        when = f"in {self.scenario.time.end}"
+        if self.fast:
+            return (
+                f"With the plan, {self.reached} {self.measure.unit} {self.measure.of}{self.anyway} have beetles {when} "
+                f"if they spread slowly, and {self.fast.reached}{self.fast.anyway} if they spread fast."
+            )
+        premise = f"What if {self.premise}? " if self.field else ""
+        return f"{premise}With the plan, {self.reached} of {self.whole} have beetles {when}{self.anyway}."
 
     @property
     def spread(self) -> str:
         low, high = np.quantile(self.after.amount[:, -1], [0.1, 0.9])
-        return (
-            f"Eight in ten simulated futures{' of the what-if' * bool(self.field)} give {self.number(low)} to "
-            f"{self.size(high)} with the plan."
-        )
+        return f"Eight in ten simulated futures give {self.number(low)} to {self.size(high)}"
+
+    @property
+    def spread_words(self) -> str:
+        return " ".join(f"{side.found.spread}{side.tag}." for side in self.sides)
 
     @property
     def score(self) -> Score:
@@ -148,10 +170,8 @@ class Outcome:
 
     @property
     def score_words(self) -> str:
-        """Return the score as text. For a what-if, the score with real beetles comes before it."""
-        if self.field is None:
-            return str(self.score)
-        return f"{self.field.score} with real beetles, and {rounded(self.score.mean)} in the what-if"
+        """Return the score in each case that the plan was chosen for."""
+        return " and ".join(f"{side.found.score}{side.tag}" for side in self.sides)
 
     def lead_over(self, other: "Outcome") -> Score:
         """Return this outcome's score minus the other's, compared future by future. Both must have one scenario."""
@@ -159,14 +179,20 @@ class Outcome:
 
     @property
     def optimism(self) -> str:
-        """Return a sentence on how a what-if's beetles differ from real ones. It is empty if this is not a what-if."""
+        """Return a sentence on how far the beetles are a what-if. It is empty if they are as they were measured."""
+        own, length = self.scenario.predator, self.scenario.units.length
+        if self.fast:
+            measured = ", as measured" * (own.about.spread_is_measured and own.km_per_year == FIELD_SPREAD_KM_PER_YEAR)
+            return (
+                f"Nobody knows their speed: slow is {length(own.km_per_year)} a year{measured}, and fast is a what-if "
+                f"of {length(self.fast.scenario.predator.km_per_year)}."
+            )
         if self.field is None:
             return ""
-        own, field, length = self.scenario.predator, self.field.scenario.predator, self.scenario.units.length
-        holds = "always take hold" if own.takes_hold == 1 else f"take hold {own.takes_hold:.0%} of the time"
+        field = self.field.scenario.predator
         return (
-            f"The what-if's beetles spread {length(own.km_per_year)} a year and {holds}; real ones "
-            f"({SPECIES[field.species].name}) spread {length(field.km_per_year)} a year, and often fail."
+            f"Real beetles ({field.about.name}) spread {length(field.km_per_year)} a year and often fail, so from "
+            f"these sites they would reach {self.field.size(self.field.figures['with'])}."
         )
 
     @property
@@ -186,7 +212,7 @@ class Outcome:
         """Return the headline, followed by the notes and caveats that must go with it."""
         caveat = NO_PROOF if self.measure.of else ""
         territory = territory_of(self.scenario)
-        notes = territory.description.survivors, territory.words.without_note, self.coverage, self.optimism, caveat
+        notes = territory.description.survivors, self.optimism, caveat, territory.words.without_note, self.coverage
         return [self.headline, *filter(None, notes)]
 
 
@@ -200,30 +226,34 @@ def with_field_beetles(scenario: Scenario) -> Scenario | None:
 
 def outcome_of(scenario: Scenario, releases: Iterable[Release]) -> Outcome:
     releases, field = tuple(releases), with_field_beetles(scenario)
-    return Outcome(
-        scenario, reach(scenario, ()), reach(scenario, releases), outcome_of(field, releases) if field else None
-    )
+    own, *fast = ((case, reach(case, ()), reach(case, releases)) for case in scenario.at_each_speed())
+    real = outcome_of(field, releases) if field else None
+    return Outcome(scenario, *own[1:], real, Outcome(*fast[0]) if fast else None)
 
 
 def outcome(plan: Plan) -> Outcome:
     return outcome_of(plan.scenario, plan.releases)
 
 
-def buys_less_with_real_beetles(old: Plan, new: Plan) -> bool:
-    """Say whether a what-if's budgets were raised, and its new plan does less with real beetles."""
-    before, after = outcome(old).field, outcome(new).field
-    was, now = Study(old.scenario).budgets, Study(new.scenario).budgets
-    if before is None or after is None or was.keys() != now.keys():
-        return False
-    rises = [now[name].sum() - was[name].sum() for name in now]
-    does_less = after.figures["with"] < before.figures["with"] or after.score.mean < before.score.mean
-    return bool(does_less and min(rises) >= 0 and max(rises) > 0)
+def unrecovered(plan: Plan) -> str:
+    """Return a warning if releases fall in states where this beetle was looked for and never found again."""
+    patches, beetle = territory_of(plan.scenario).patches, plan.scenario.predator.about
+    if plan.scenario.kind.name != "range":
+        return ""
+    states = patches.sites["state"].iloc[patches.locate((patch for patch, _ in plan.releases), "The plan")]
+    doubtful = states[states.isin(beetle.none_recovered_in)]
+    if doubtful.empty:
+        return ""
+    return (
+        f"The plan has {counted(len(doubtful), 'release')} in {listing([STATES[one] for one in doubtful.unique()])}, "
+        "where none of these beetles was recovered after real releases (Crandall et al. 2023)."
+    )
 
 
 def score_meaning(scenario: Scenario) -> str:
     territory = territory_of(scenario)
     unit = territory.score.measure.unit
-    summed = f"The {unit} with beetles that the plan adds, summed over every year to {scenario.time.end}."
+    summed = f"That is the {unit} with beetles that it adds, summed over every year to {scenario.time.end}."
     return f"{summed} {territory.words.score_note}".strip()
 
 
@@ -243,6 +273,7 @@ def certificate(plan: Plan) -> str:
         return f"This plan reaches {math.floor(100 * share)}% of the upper bound, so a much better one may exist."
     percent = max(1, math.ceil(100 * (1 / share - 1)))
     what = territory.score.measure.score if territory.score.maximises_score else "of what you chose to count"
+    what += ", over both speeds together" * (len(plan.scenario.at_each_speed()) > 1)
     return (
         f"On {territory.words.open_land}, no plan within these budgets can add over {percent}% more {what}. That is "
         "proved for the simulated futures, not for the real one."

@@ -118,7 +118,7 @@ def part_summary(plan: Plan) -> pd.DataFrame:
             name,
             f"{rounded(hemlock)} of {rounded(land)} ({source})",
             pest,
-            f"{rounded(without)} → {rounded(with_plan)}",
+            rounded(with_plan) + (f" ({rounded(without)} without the plan)" if rounded(without) != "0" else ""),
             why,
         )
         for name, land, hemlock, source, pest, without, with_plan, why in part_table(plan).itertuples(index=False)
@@ -126,7 +126,7 @@ def part_summary(plan: Plan) -> pd.DataFrame:
     titles = (
         f"Hemlock, of the land ({territory_of(plan.scenario).score.measure.unit})",
         "The pest",
-        f"With beetles in {plan.scenario.time.end}, without → with",
+        f"With beetles in {plan.scenario.time.end}",
     )
     return pd.DataFrame(rows, columns=["Preserve", *titles, "Beetles: why or why not"])
 
@@ -135,13 +135,12 @@ def speed_table(plan: Plan, test: StressTest) -> pd.DataFrame:
     """Return a row for each case of a stress test: the plan's result there, and its share of a plan made for it."""
     rows = []
     for name, scored in test.scored.items():
-        found, tailored = outcome_of(scored.scenario, plan.releases), outcome(test.tailored[name])
-        share = found.score.mean / tailored.score.mean if tailored.score.mean else 1
-        rows.append((name, found.change, str(found.score), f"{min(share, 1):.0%}"))
+        found = outcome_of(scored.scenario, plan.releases)
+        rows.append((name, found.reached + found.anyway, str(found.score), f"{test.shares[name]:.0%}"))
     unit, end = territory_of(plan.scenario).score.measure.unit.capitalize(), plan.scenario.time.end
     columns = [
         territory_of(plan.scenario).words.case_title,
-        f"{unit} with beetles in {end}, without → with",
+        f"{unit} with beetles in {end}",
         "The plan adds",
         "Share of a plan made for it",
     ]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from biocontrol.cascade.protection import Releases
 from biocontrol.landscape.grid import great_circle_km
-from biocontrol.outcomes.figures import with_field_beetles
+from biocontrol.outcomes.figures import outcome, rounded
 from biocontrol.planning.plans import Plan
 from biocontrol.planning.sites import shapes_of, site_table
 from biocontrol.planning.study import Study
@@ -19,6 +19,7 @@ from biocontrol.territories import territory_of
 SEARCH_PATCHES = 5
 _GOOD_SHARE = 0.75
 _SUBSTITUTES = 3
+_ADDS = ("adds", "adds_if_fast")
 
 
 def _adds(scenario: Scenario, named: tuple[Release, ...]) -> np.ndarray:
@@ -36,14 +37,22 @@ def explained_sites(plan: Plan) -> pd.DataFrame:
 
     `adds` is the score that the plan would lose without that release.
 
-    Where the beetles are optimistic, `adds_with_field_beetles` follows.
+    If the beetles' speed is unknown, that is the slow case, and `adds_if_fast` follows.
     """
-    study, field = Study(plan.scenario), with_field_beetles(plan.scenario)
-    table = site_table(plan.scenario, plan.releases).assign(
+    study, cases = Study(plan.scenario), plan.scenario.at_each_speed()
+    return site_table(plan.scenario, plan.releases).assign(
         pest_chance=study.pest_chance(study.indexed(plan.releases), fresh=True),
-        adds=_adds(plan.scenario, plan.releases),
+        **{name: _adds(case, plan.releases) for name, case in zip(_ADDS, cases, strict=False)},
     )
-    return table.assign(adds_with_field_beetles=_adds(field, plan.releases)) if field else table
+
+
+def adds_words(plan: Plan, site: pd.Series) -> str:
+    """Say what the plan would lose without one of its `explained_sites`, in each case that it was chosen for."""
+    found = outcome(plan)
+    return " and ".join(
+        f"{rounded(site[name] * found.measure.factor, 2)} {found.measure.score}{side.tag}"
+        for name, side in zip(_ADDS, found.sides, strict=False)
+    )
 
 
 def readable_sites(plan: Plan) -> pd.DataFrame:
@@ -55,9 +64,7 @@ def readable_sites(plan: Plan) -> pd.DataFrame:
         costs[f"Cost in {name}" if resource.label == name else resource.label] = (
             sites[column] * resource.factor
         ).round(2)
-    adds = {"adds": f"Adds ({measure.score})"}
-    if "adds_with_field_beetles" in sites:
-        adds = {"adds_with_field_beetles": f"Adds with real beetles ({measure.score})", "adds": "Adds in the what-if"}
+    adds = {name: f"Adds{side.tag} ({measure.score})" for name, side in zip(_ADDS, outcome(plan).sides, strict=False)}
     names = {"lat": "Latitude", "lon": "Longitude", "county": "County", "park": "Forest or park", "patch": "Patch"}
     words = territory.words
     if not words.shows_ids:
@@ -100,8 +107,10 @@ def substitutes(plan: Plan, position: int) -> list[Substitute]:
 
     patches = np.append(patch, np.flatnonzero(possible))
     trials = Releases(patches, np.full(len(patches), step))
-    protection = study.protection(study.futures(fresh=True, reaching=releases), trials + others, scoring=True)
-    gains = protection.select(len(trials) + np.arange(len(others))).swept_gains(np.arange(len(trials)))
+    gains = np.zeros(len(trials))
+    for case, weight in zip(study.speeds, study.speed_weights(), strict=True):
+        protection = case.protection(case.futures(fresh=True, reaching=releases), trials + others, scoring=True)
+        gains += weight * protection.select(len(trials) + np.arange(len(others))).swept_gains(np.arange(len(trials)))
     good = [i for i in np.argsort(distance_km[patches], kind="stable") if i and gains[i] >= _GOOD_SHARE * gains[0] > 0]
     places = study.territory.patches.places(patches)
     return [

@@ -1,56 +1,85 @@
 """Following a small change by adjusting a plan, so that it stays recognisable and no solver has to run."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from biocontrol.cascade.protection import Releases
 from biocontrol.planning import trimming
-from biocontrol.planning.checks import check, overspending, trespasses
+from biocontrol.planning.checks import check
 from biocontrol.planning.plans import Plan, make_plan, scored
 from biocontrol.planning.solving import parts_passed_over
 from biocontrol.planning.study import Study
-from biocontrol.progress import silent
+from biocontrol.progress import Progress, part, silent
 from biocontrol.scenarios.scenario import Scenario
+from biocontrol.scenarios.sections import Release
+from biocontrol.solvers.greedy import greedy
+from biocontrol.solvers.problem import LIMIT, Problem
+
+CLEARLY_BETTER = 0.03
+"""A fresh plan is worth offering in place of an adjusted one if it does this much better."""
 
 
-def adjusted(plan: Plan, scenario: Scenario) -> Plan:
-    """Return a plan for `scenario` with the releases of `plan` that still fit, and the best that the rest will buy."""
+def adjusted(plan: Plan, scenario: Scenario, leaving: Sequence[Release] = (), progress: Progress = silent) -> Plan:
+    """Return a plan for `scenario` with the releases of `plan` that still fit, and the best that the rest will buy.
+
+    The releases in `leaving` are taken out, and are not chosen again.
+    """
     study = Study(scenario, thinned=True)
-    warnings, futures = check(study), study.futures()
-    problem, kept = study.problem(futures), list[int]()
-    patches = study.territory.patches.find([release.patch for release in plan.releases])
-    steps = np.array([(release.year - study.years[0]) // study.years.step for release in plan.releases], np.int64)
-    earlier = study.candidates.find(Releases(patches, steps)[patches >= 0])
+    warnings, problem = check(study), study.problem(part(progress, 0, 0.5))
+    banned = _items(study, leaving)
+    earlier = np.setdiff1d(_items(study, plan.releases), banned)
     earlier = earlier[~study.territory.rules.too_soon(study.candidates[earlier], study.required)]
-    if not problem.feasible(earlier):
-        earlier = earlier[np.argsort(-problem.objective.singles()[earlier], kind="stable")]
-    for item in earlier.tolist():
-        if problem.feasible([*kept, item]):
-            kept.append(item)
-    least = 0.0
+    kept, least = _within_budgets(problem, np.intersect1d(earlier, problem.affordable).tolist()), 0.0
     if trimming.has_room(problem, kept):
-        least = trimming.least_gain(study, futures)
-        kept = trimming.filled(study, problem, kept, least)
+        least, among = trimming.least_gain(study), np.setdiff1d(problem.useful, banned)
+        fills = [_filled(study, problem, kept, among, least, by) for by in (None, np.ones(problem.constraints))]
+        kept = max(fills, key=lambda items: problem.objective.select(items).value)
     releases = study.required + study.candidates[np.array(kept, np.int64)]
     if parts_passed_over(study, releases):
-        return make_plan(scenario)
+        return make_plan(scenario, progress)
     warnings += trimming.leftover(study, problem, kept, least)
-    return replace(scored(study, releases, silent), warnings=tuple(warnings), solver=plan.solver)
+    return replace(scored(study, releases, part(progress, 0.5, 1)), warnings=tuple(warnings), solver=plan.solver)
 
 
-def requiring(scenario: Scenario, releases: Iterable[tuple[str, int]]) -> tuple[Scenario, list[str]]:
-    """Return the scenario with those of the releases required that are still possible, and why the others are not."""
-    study, required, reasons = Study(scenario), list(scenario.sites.required), []
-    for patch, year in releases:
-        if year not in scenario.time.releases:
-            faults = [f"{year} is not a release year."]
+def is_adjusted(plan: Plan) -> bool:
+    """Say whether a plan came from adjusting another, and not from a solver's own run."""
+    return plan.solver is not None and plan.oracle_calls is None
+
+
+def _items(study: Study, releases: Sequence[Release]) -> np.ndarray:
+    """Return the positions among the study's candidates of those releases that are candidates."""
+    patches = study.territory.patches.find([release.patch for release in releases])
+    steps = np.array([(release.year - study.years[0]) // study.years.step for release in releases], np.int64)
+    return study.candidates.find(Releases(patches, steps)[patches >= 0])
+
+
+def _within_budgets(problem: Problem, items: list[int]) -> list[int]:
+    """While a budget is broken, drop the item that loses least for the excess that it frees."""
+    if not problem.feasible(items):
+        problem.objective.focus(np.array(items, np.int64))
+    while (excess := (problem.load(items) - LIMIT).clip(0)).any():
+        frees = np.minimum(problem.shares[items], excess).sum(axis=1)
+        options = np.flatnonzero(frees)
+        whole, *others = problem.objective.values([np.array(items), *(np.delete(items, one) for one in options)])
+        del items[options[np.argmin((whole - np.array(others)) / frees[options])]]
+    return items
+
+
+def _filled(
+    study: Study, problem: Problem, kept: list[int], among: np.ndarray, least: float, prices: np.ndarray | None
+) -> list[int]:
+    """Add items greedily, by gain or by gain for their `prices`, but none that adds under `least` or comes too soon."""
+    items, cover = list(kept), problem.objective.select(kept)
+    among = among[problem.objective.singles()[among] >= least]
+    while len(among := among[~trimming.too_soon(study, among, items)]):
+        for item in greedy(problem, start=items, prices=prices, among=among)[len(items) :]:
+            if trimming.too_soon(study, np.array([item]), items).any():
+                break  # The money that this frees is spent in another round of choosing.
+            if cover.gains(np.array([item]))[0] >= least:
+                items.append(item)
+                cover.add([item])
         else:
-            both = study.indexed([*required, (patch, year)])
-            faults = trespasses(study, study.indexed([(patch, year)])) + overspending(study, both)
-        if faults:
-            reasons.append(f"The release of {year} on {patch} is not kept. {faults[0]}")
-        else:
-            required.append((patch, year))
-    return scenario.replace(sites={"required": list(dict.fromkeys(required))}), reasons
+            break
+    return items

@@ -95,7 +95,7 @@ def check_settings(study: Study) -> list[str]:
         raise InputError(
             f"The required releases do not fit the budgets: {broken[0]} Require fewer, move them, or raise the budget."
         )
-    return warnings + _check_parts(study) + _check_budgets(study)
+    return [*warnings, *study.allowance.losses, *_check_parts(study), *_check_budgets(study)]
 
 
 def _check_parts(study: Study) -> list[str]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from biocontrol.errors import InputError, TimedOut
+from biocontrol.planning import trimming
 from biocontrol.planning.checks import check, overspending
 from biocontrol.planning.plans import Plan, evaluate, margin, plan_of
 from biocontrol.planning.rule_of_thumb import rule_of_thumb
@@ -28,7 +29,7 @@ def trial(scenario: Scenario, progress: Progress = silent) -> Plan:
     This is for what-ifs in which an empty plan is a fair answer.
     """
     study = Study(scenario)
-    choice = choose(study, study.futures(part(progress, 0, 0.1)), part(progress, 0.1, 0.9))
+    choice = choose(study, part(progress, 0, 0.9))
     return plan_of(study, choice, part(progress, 0.9, 1))
 
 
@@ -45,7 +46,7 @@ def compare_solvers(scenario: Scenario, solvers: Sequence[str], progress: Progre
     """
     study = Study(scenario)
     check(study)
-    study.problem(study.futures(part(progress, 0, 0.05))).objective.singles(part(progress, 0.05, 0.05))
+    study.problem(part(progress, 0, 0.05)).objective.singles(part(progress, 0.05, 0.05))
     plans: dict[str, Plan | None] = {}
     for index, name in enumerate(solvers):
         stage = share(part(progress, 0.05, 1), index, len(solvers), f"Solving with {name}")
@@ -60,18 +61,15 @@ def compare_solvers(scenario: Scenario, solvers: Sequence[str], progress: Progre
     return plans
 
 
-def lambda_curve(scenario: Scenario, lambdas: tuple[float, ...], progress: Progress = silent) -> dict[float, float]:
-    """Return, for each lambda, the value that the paper's method adds to the required releases.
-
-    The value is measured on the futures that the method plans on.
-    """
+def lambda_curve(scenario: Scenario, lambdas: tuple[float, ...], progress: Progress = silent) -> dict[float, int]:
+    """Return, for each lambda, the number of releases in the plan that the paper's method makes with it."""
     study, settings = Study(scenario, thinned=True), scenario.solver
-    problem = solvers_problem(study, study.futures(progress))
-    relaxed, values = packing(problem, settings.beta, progress), {}
+    problem, least = solvers_problem(study, progress), trimming.least_gain(study)
+    relaxed, counts = packing(problem, settings.beta, progress), {}
     for lambda_ in lambdas:
         plan, _ = thin(problem, relaxed, np.array([lambda_]), settings.roundings, scenario.sampling.seed, progress)
-        values[lambda_] = problem.objective.select(plan).value
-    return values
+        counts[lambda_] = len(study.required) + len(trimming.tidied(study, problem, plan, least, respend=False))
+    return counts
 
 
 def scaled(scenario: Scenario, factor: float, resources: Iterable[str]) -> Scenario:
@@ -92,8 +90,10 @@ class BudgetStudy:
     @property
     def bottleneck(self) -> str | None:
         """Return the resource whose larger budget helps most, or None if that help is not clearly more than noise."""
-        name, plan = max(self.extra.items(), key=lambda pair: pair[1].fresh_value)
-        gains = np.subtract(plan.fresh_values, self.curve[1.0].fresh_values)
+        own = self.curve[1.0]  # All are valued under its budgets, on which the weights of two speeds depend.
+        values = {name: evaluate(plan, own.scenario).fresh_values for name, plan in self.extra.items()}
+        name = max(values, key=lambda one: sum(values[one]))
+        gains = np.subtract(values[name], own.fresh_values)
         return name if gains.mean() > margin(gains) else None
 
 
@@ -117,8 +117,8 @@ def budget_study(scenario: Scenario, progress: Progress = silent) -> BudgetStudy
                 raise
             continue
         smaller = plans.get(1.0 if isinstance(key, str) else max((f for f in BUDGET_FACTORS if f < key), default=0))
-        if smaller and smaller.value > plans[key].value:
-            plans[key] = evaluate(smaller, case)
+        if smaller and (same := evaluate(smaller, case)).value > plans[key].value:
+            plans[key] = same
     return BudgetStudy(
         {factor: plans[factor] for factor in BUDGET_FACTORS if factor in plans},
         {name: plans[name] for name in scenario.budgets},

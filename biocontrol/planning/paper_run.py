@@ -44,7 +44,7 @@ class Rounding:
 
 def _run(scenario: Scenario, progress: Progress = silent) -> tuple[Study, Problem, list[Pick]]:
     study = Study(scenario, thinned=True)
-    problem = solvers_problem(study, study.futures(part(progress, 0, 0.2)))
+    problem = solvers_problem(study, part(progress, 0, 0.2))
     return study, problem, remembered_picks(problem, scenario.solver.beta, part(progress, 0.2, 1))
 
 

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from biocontrol.cascade.futures import Futures
 from biocontrol.cascade.protection import Releases
 from biocontrol.planning.checks import check, overspending, repeats, trespasses
 from biocontrol.planning.sites import site_layer
@@ -22,6 +22,7 @@ from biocontrol.storage import Memo
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
+    from pydeck import Deck
 
 _CUTS_PER_REPORT = 8
 _SHORT_PROOF = (
@@ -37,7 +38,8 @@ class Plan:
 
     `value` is measured on the scenario's own samples, which a solver overfits. `fresh_value` is measured on
     independent ones, the same for every plan. No plan that is both `feasible` and `allowed` has a `value` above
-    `upper_bound`.
+    `upper_bound`. If the beetles' speed is unknown, a value is a weighted sum of two shares: of what a greedy plan
+    for slow beetles would reach with those, and likewise for fast ones.
     """
 
     scenario: Scenario = field(repr=False)
@@ -70,6 +72,14 @@ class Plan:
     def to_geodataframe(self) -> "GeoDataFrame":
         """Return a row for each release, with its place, its costs and its point in longitude and latitude."""
         return site_layer(self.scenario, self.releases)
+
+    def to_deck(self, year: int | None = None) -> "Deck":
+        """Return a pydeck map in 3-D of the pest, the beetles and the releases in a year, by default the last.
+
+        It needs no internet. A year off the steps, or a network without positions, raises `InputError`.
+        """
+        # Maps are drawn from plans, so that package is named here only when a map is wanted.
+        return import_module("biocontrol.maps.notebook").plan_deck(self, year)
 
 
 def standard_error(values: Iterable[float]) -> float:
@@ -113,7 +123,7 @@ def make_plan(
         if draft:
             draft(replace(scored(study, releases, lambda _, message: progress(0, message)), solver="ratio"))
 
-    choice = choose(study, study.futures(part(progress, 0, 0.1)), part(progress, 0.1, 0.95), enough, draft and show)
+    choice = choose(study, part(progress, 0, 0.95), enough, draft and show)
     plan, solution = plan_of(study, choice, part(progress, 0.95, 1)), choice.solution
     return replace(
         plan,
@@ -150,16 +160,15 @@ def evaluate(releases: Plan | Iterable[tuple[str, int]], scenario: Scenario, *, 
 
 
 def scored(study: Study, releases: Releases, progress: Progress) -> Plan:
-    value = _value(study, study.futures(part(progress, 0, 0.3), reaching=releases), releases)
-    fresh = study.futures(part(progress, 0.3, 1, "Scoring the plan"), fresh=True, reaching=releases)
-    fresh_values = study.protection(fresh, releases).select(np.arange(len(releases))).sample_values()
+    value = _value(study, releases, part(progress, 0, 0.3))
+    fresh_values = study.fresh_values(releases, part(progress, 0.3, 1, "Scoring the plan"))
     broken = overspending(study, releases)
     warnings = (*broken, *trespasses(study, releases), *repeats(study, releases))
     return Plan(study.scenario, study.named(releases), value, tuple(fresh_values.tolist()), not broken, warnings)
 
 
-def _value(study: Study, futures: Futures, releases: Releases) -> float:
-    return float(study.protection(futures, releases).values([np.arange(len(releases))])[0])
+def _value(study: Study, releases: Releases, progress: Progress = silent) -> float:
+    return float(study.objective(releases, progress=progress).values([np.arange(len(releases))])[0])
 
 
 def is_current(plan: Plan) -> bool:
@@ -167,14 +176,13 @@ def is_current(plan: Plan) -> bool:
 
     def value_now() -> float:
         study = Study(plan.scenario)
-        releases = study.indexed(plan.releases)
-        return _value(study, study.futures(reaching=releases), releases)
+        return _value(study, study.indexed(plan.releases))
 
     return math.isclose(_values.get((plan.scenario, plan.releases), value_now), plan.value, rel_tol=1e-6)
 
 
 def _first_bound(study: Study, releases: Releases, progress: Progress, begun: Cuts | None = None) -> CoverageBound:
-    problem = study.problem(study.futures(progress))
+    problem = study.problem(progress)
     problem.objective.singles(progress)
     chosen = study.candidates.find(releases)
     return CoverageBound(problem, chosen if problem.feasible(chosen) else [], progress, begun)
@@ -182,7 +190,7 @@ def _first_bound(study: Study, releases: Releases, progress: Progress, begun: Cu
 
 def _whole_bound(study: Study, bound: float, plan: Plan) -> float:
     """Turn a bound on what a solver can add to the required releases into a bound on the value of whole plans."""
-    total = bound + _value(study, study.futures(), study.required)
+    total = bound + _value(study, study.required)
     assert total >= plan.value * (1 - 1e-12), "An upper bound lies below a feasible plan."
     return max(total, plan.value)
 
@@ -200,7 +208,7 @@ def tightening(plan: Plan, progress: Progress = silent) -> Iterator[Plan]:
     begun = plan._search[1] if plan._search and plan._search[0] == plan.scenario else None
     certificate = _first_bound(study, study.indexed(plan.releases), part(progress, 0, 0), begun)
     reports = EFFORTS[plan.scenario.solver.effort].proving_cuts // _CUTS_PER_REPORT
-    required_value = _value(study, study.futures(), study.required)
+    required_value = _value(study, study.required)
     for report in range(reports):
         bound = required_value + certificate.prove(
             _CUTS_PER_REPORT, part(progress, report / reports, (report + 1) / reports)

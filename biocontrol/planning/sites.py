@@ -30,7 +30,8 @@ def site_table(scenario: Scenario, releases: Iterable[tuple[str, int]]) -> pd.Da
     )
     table.insert(1, "year", np.array(study.years)[indexed.steps])
     for row, kept in study.allowance.among(indexed):
-        table.loc[row, ["patch", "lon", "lat"]] = kept.id, *kept.point
+        if kept.point:
+            table.loc[row, ["patch", "lon", "lat"]] = kept.id, *kept.point
     shown = [name for name, cost in territory.prices.costs.items() if name != "releases" or (cost != 1).any()]
     costs = study.costs(indexed)
     return table.assign(**{f"cost_{name}": costs[name].round(6) for name in shown})

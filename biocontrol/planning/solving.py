@@ -5,13 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from biocontrol.cascade.futures import Futures
 from biocontrol.cascade.network import digest
 from biocontrol.cascade.protection import Releases
 from biocontrol.errors import InputError
 from biocontrol.planning import trimming
 from biocontrol.planning.study import Study
-from biocontrol.progress import Enough, Progress, never, silent
+from biocontrol.progress import Enough, Progress, never, part, silent
 from biocontrol.solvers.best import Draft
 from biocontrol.solvers.problem import Problem
 from biocontrol.solvers.ranked import Ranking
@@ -19,6 +18,8 @@ from biocontrol.solvers.run import BASELINES, NEED_RANKING, Options, Solution, r
 from biocontrol.solvers.width import gamma
 from biocontrol.territories.base import LandPart
 
+MISFIT = "β = "
+"""The warning for a lambda that does not suit beta begins with this."""
 _MOSTLY_UNSPENT = 0.4
 
 
@@ -36,12 +37,11 @@ class Choice:
 
 def choose(
     study: Study,
-    futures: Futures,
     progress: Progress = silent,
     enough: Enough = never,
     draft: Callable[[Releases], None] | None = None,
 ) -> Choice:
-    """Run the scenario's solver on these futures, and return the releases that it chooses.
+    """Run the scenario's solver, and return the releases that it chooses.
 
     If the solver passes over a required part of the land, that part gets its best release, and the rest is solved
     again.
@@ -49,7 +49,9 @@ def choose(
     `draft` is given the releases of a first plan, if the solver has one long before its last.
     """
     everything, study = len(study.candidates), Study(study.scenario, thinned=True)
-    least = trimming.least_gain(study, futures)
+    study.problem(part(progress, 0, 0.1))  # This samples the futures, with progress.
+    progress = part(progress, 0.1, 1)
+    least = trimming.least_gain(study)
     first: list[int] = []
 
     def in_full(kept: list[int]) -> tuple[Releases, list[LandPart]]:
@@ -64,7 +66,7 @@ def choose(
             draft(releases)
 
     while True:
-        problem = solvers_problem(study, futures)
+        problem = solvers_problem(study)
         solution = run_solver(study, problem, progress, enough, show)
         kept = trimming.tidied(
             study, problem, solution.items, least, respend=study.scenario.solver.name not in BASELINES
@@ -78,8 +80,8 @@ def choose(
             return Choice(
                 releases, solution, _misfit(problem, solution, study) or trimming.leftover(study, problem, kept, least)
             )
-        for part in missing:
-            study = _pin(study, futures, part)
+        for piece in missing:
+            study = _pin(study, piece)
 
 
 def parts_passed_over(study: Study, releases: Releases) -> list[LandPart]:
@@ -88,12 +90,12 @@ def parts_passed_over(study: Study, releases: Releases) -> list[LandPart]:
     return [part for part in required if not np.isin(part.patches, releases.patches).any()]
 
 
-def solvers_problem(study: Study, futures: Futures) -> Problem:
+def solvers_problem(study: Study, progress: Progress = silent) -> Problem:
     """Return the study's problem, with a cache key that lets the paper's method reuse its picks for each lambda."""
-    problem = study.problem(futures)
+    problem = study.problem(progress)
     if study.scenario.solver.name != "width" or len(study.pinned):
         return problem
-    return replace(problem, key=digest(futures.key, study.scenario.replace(solver={"lambda": None}).to_dict()))
+    return replace(problem, key=digest(study.futures().key, study.scenario.replace(solver={"lambda": None}).to_dict()))
 
 
 def _misfit(problem: Problem, solution: Solution, study: Study) -> list[str]:
@@ -106,14 +108,14 @@ def _misfit(problem: Problem, solution: Solution, study: Study) -> list[str]:
         return []
     cause = "overflow, and are emptied" if settings.lambda_ < width else "stay nearly empty"
     return [
-        f"β = {settings.beta:g} fills the budgets {width:.0f} times over and λ = {settings.lambda_:g} "
+        f"{MISFIT}{settings.beta:g} fills the budgets {width:.0f} times over and λ = {settings.lambda_:g} "
         f"keeps one pick in {settings.lambda_:g}, so most years {cause}. "
         f"Choose a λ near {width:.0f}, or let the solver try many."
     ]
 
 
-def _pin(study: Study, futures: Futures, part: LandPart) -> Study:
-    problem = study.problem(futures)
+def _pin(study: Study, part: LandPart) -> Study:
+    problem = study.problem()
     inside = problem.affordable[np.isin(study.candidates.patches[problem.affordable], part.patches)]
     if not len(inside):
         raise InputError(

@@ -9,15 +9,23 @@ from biocontrol.cascade.futures import Futures, cached_arrivals, sample_futures
 from biocontrol.cascade.limits import check_memory, check_size
 from biocontrol.cascade.network import Network
 from biocontrol.cascade.protection import Protection, Releases
+from biocontrol.ecology.species import SLOW_WEIGHT
 from biocontrol.errors import InputError
 from biocontrol.planning.allowance import Allowance, allowance_of
-from biocontrol.progress import Progress, silent
+from biocontrol.progress import Progress, share, silent
 from biocontrol.scenarios.budgets import per_round
 from biocontrol.scenarios.scenario import Scenario
-from biocontrol.scenarios.sections import Release
+from biocontrol.scenarios.sections import Release, Solver
+from biocontrol.scenarios.units import Units
+from biocontrol.solvers.greedy import greedy
+from biocontrol.solvers.objective import Objective
 from biocontrol.solvers.problem import Problem, scale
+from biocontrol.solvers.summed import WeightedSum
+from biocontrol.storage import Memo
 from biocontrol.territories import territory_of
 from biocontrol.words import dollars
+
+_greedy_values: Memo[float] = Memo(256)
 
 
 class Study:
@@ -125,13 +133,14 @@ class Study:
     def check_names(self) -> None:
         """Refuse an unknown patch, state, county or town, or a year off the steps, wherever it is named."""
         self.territory.rules.check_names()
+        self.territory.patches.locate((patch for patch, _ in self.scenario.sites.kept), "sites.kept")
         _ = self.indexed(self.scenario.sites.required, "sites.required"), self.earlier
 
     def check_size(self) -> None:
         """Refuse a scenario that is too large to simulate, before any sampling has begun."""
         prey, sampling = self.network.prey, self.scenario.sampling
         check_size(self.size, len(prey.edges.source), prey.steps, sampling.samples)
-        check_memory(self.network, sampling.fresh_samples)
+        check_memory(self.speeds[-1].network, sampling.fresh_samples)
 
     def futures(self, progress: Progress = silent, *, fresh: bool = False, reaching: Releases | None = None) -> Futures:
         """Return the futures that solvers plan on or, with `fresh`, the independent ones that score plans.
@@ -183,15 +192,72 @@ class Study:
         ]
         return np.stack(columns, axis=2).reshape(len(self.candidates), len(self.rounds) * len(columns))
 
-    def problem(self, futures: Futures) -> Problem:
+    @property
+    def speeds(self) -> list["Study"]:
+        """Return a study for each speed of the beetles that sites are chosen for. Usually that is only this one."""
+        cases = self.scenario.at_each_speed()
+        return [self] if len(cases) == 1 else [Study(case) for case in cases]
+
+    def speed_weights(self, progress: Progress = silent) -> list[float]:
+        """Return how much each of the `speeds` weighs in a plan's value.
+
+        With an unknown speed, each counts as a share of what a greedy plan for it alone would reach. Otherwise the fast
+        case, whose acres are thousands of times as many, would choose every site.
+        """
+        cases = self.scenario.at_each_speed()
+        if len(cases) == 1:
+            return [1.0]
+        best = [_greedy_value(unsteered(case), share(progress, at, 2)) for at, case in enumerate(cases)]
+        return [weight / (value or 1) for weight, value in zip((SLOW_WEIGHT, 1), best, strict=True)]
+
+    def objective(self, releases: Releases, beside: Releases | None = None, progress: Progress = silent) -> Objective:
+        """Return what solvers maximise, for these releases as items. What `beside` protects is not counted."""
+        first_step, speeds = int(np.append(self.rounds, releases.steps).min()), self.speeds
+        parts = [
+            Protection(
+                study.futures(share(progress, at, len(speeds) ** 2), reaching=releases),
+                releases,
+                study.territory.score.weights(first_step),
+                self.earlier if beside is None else beside,
+            )
+            for at, study in enumerate(speeds)
+        ]
+        return parts[0] if len(parts) == 1 else WeightedSum(parts, self.speed_weights(share(progress, 1, 2)))
+
+    def fresh_values(self, releases: Releases, progress: Progress = silent) -> np.ndarray:
+        """Return the value of the releases in each of the independent futures, as float[fresh samples]."""
+        speeds, everything = self.speeds, np.arange(len(releases))
+        values = [
+            study.protection(study.futures(share(progress, at, len(speeds)), fresh=True, reaching=releases), releases)
+            .select(everything)
+            .sample_values()
+            for at, study in enumerate(speeds)
+        ]
+        return np.dot(self.speed_weights(), values)
+
+    def problem(self, progress: Progress = silent) -> Problem:
         """Return the problem of choosing among the candidates, to maximise what they add to the required releases."""
-        weights = self.territory.score.weights(int(self.rounds.min()))
-        return Problem(Protection(futures, self.candidates, weights, self.earlier + self.required), self.shares)
+        return Problem(self.objective(self.candidates, self.earlier + self.required, progress), self.shares)
 
     def amount(self, resource: str, number: float) -> str:
         """Write an amount of a resource with its unit, such as "5,250 beetles" or "$1,250"."""
         shown = self.territory.prices.resource(resource)
         return dollars(number) if shown.unit == "dollars" else f"{amount(number * shown.factor)} {shown.unit}"
+
+
+def unsteered(scenario: Scenario) -> Scenario:
+    """Return the scenario without the user's choice of solver and of releases, as a yardstick for any plan."""
+    sites = scenario.sites.model_copy(update={"required": (), "kept": ()})
+    return scenario.model_copy(update={"sites": sites, "solver": Solver(effort="quick"), "units": Units()})
+
+
+def _greedy_value(scenario: Scenario, progress: Progress) -> float:
+    def solve() -> float:
+        problem = Study(scenario, thinned=True).problem(progress)
+        problem.objective.singles(progress)
+        return problem.objective.select(greedy(problem, prices=np.ones(problem.constraints))).value
+
+    return _greedy_values.get(scenario, solve)
 
 
 def amount(number: float) -> str:

@@ -4,14 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from biocontrol.cascade.futures import Futures
-from biocontrol.cascade.protection import Protection, Releases
+from biocontrol.cascade.protection import Releases
 from biocontrol.planning.study import Study
 from biocontrol.solvers.problem import LIMIT, Problem
 from biocontrol.words import listing
 
 
-def least_gain(study: Study, futures: Futures) -> float:
+def least_gain(study: Study) -> float:
     """Return the least value that a release must add to stay in a plan.
 
     It is a share of what the best affordable release would add if there were no past releases. Otherwise, on land that
@@ -20,7 +19,7 @@ def least_gain(study: Study, futures: Futures) -> float:
     share = study.allowance.least_worth
     if not share or not len(study.candidates):
         return 0.0
-    bare = Protection(futures, study.candidates, study.territory.score.weights(int(study.rounds.min())))
+    bare = study.objective(study.candidates, Releases.of([]))
     return share * float(bare.singles()[(study.shares <= LIMIT).all(axis=1)].max(initial=0))
 
 
@@ -46,19 +45,20 @@ def worthwhile(problem: Problem, items: Sequence[int], least: float) -> list[int
 def without_repeats(study: Study, problem: Problem, items: Sequence[int]) -> list[int]:
     """Of the items that repeat each other too soon, keep those that add most. Required releases come first."""
     left = np.array(items, np.int64)
-    clashing = _too_soon(study, left, items)
+    clashing = too_soon(study, left, items)
     if not clashing.any():
         return list(items)
     kept, left = left[~clashing].tolist(), left[clashing]
     cover = problem.objective.select(kept)
-    while len(left := left[~_too_soon(study, left, kept)]):
+    while len(left := left[~too_soon(study, left, kept)]):
         best = int(left[cover.gains(left).argmax()])
         cover.add([best])
         kept, left = [*kept, best], left[left != best]
     return kept
 
 
-def _too_soon(study: Study, items: np.ndarray, kept: Sequence[int]) -> np.ndarray:
+def too_soon(study: Study, items: np.ndarray, kept: Sequence[int]) -> np.ndarray:
+    """Mark each of `items` that would repeat a kept or required release before that could be checked."""
     return study.territory.rules.too_soon(
         study.candidates[items], study.required + study.candidates[np.array(kept, np.int64)]
     )
@@ -76,7 +76,7 @@ def has_room(problem: Problem, kept: Sequence[int]) -> bool:
 def _next_best(study: Study, problem: Problem, kept: Sequence[int]) -> tuple[int, float] | None:
     """Of the other items that what is left would buy, return the one that adds most, and its gain."""
     room = _fitting(problem, kept)
-    room = room[~_too_soon(study, room, kept)]
+    room = room[~too_soon(study, room, kept)]
     if not len(room):
         return None
     gains = problem.objective.select(kept).gains(room)

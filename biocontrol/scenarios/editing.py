@@ -121,8 +121,15 @@ def starting_in(scenario: Scenario, year: int) -> Scenario:
     time = scenario.time
     shift = year + (time.start - year) % time.step - min(time.releases)
     years = [old + shift for old in time.releases if time.start <= old + shift <= time.end]
-    required = [(patch, old + shift) for patch, old in scenario.sites.required if old + shift in years]
-    return with_release_years(scenario, years).replace(sites={"required": required}) if shift and years else scenario
+    sites = {kind: [one for one in moved if one[1] in years] for kind, moved in _shifted(scenario, shift).items()}
+    return with_release_years(scenario, years).replace(sites=sites) if shift and years else scenario
+
+
+def _shifted(scenario: Scenario, years: int) -> dict[str, list[tuple[str, int]]]:
+    """Return the required and the kept releases, each that many years later."""
+    return {
+        kind: [(patch, year + years) for patch, year in getattr(scenario.sites, kind)] for kind in ("required", "kept")
+    }
 
 
 def over_one_cycle(scenario: Scenario) -> Scenario:
@@ -136,14 +143,14 @@ def over_one_cycle(scenario: Scenario) -> Scenario:
 def with_first_year(scenario: Scenario, year: int) -> Scenario:
     """Return the scenario with another first year.
 
-    If that puts the steps between the old ones, the last year, the release years and the required releases shift onto
+    If that puts the steps between the old ones, the last year, the release years and the chosen releases shift onto
     the new steps.
     """
     time = scenario.time
     shift = (year - time.start) % time.step * (1 if year > time.start else -1)
     return scenario.replace(
         time={"start": year, "end": time.end + shift, "releases": [old + shift for old in time.releases]},
-        sites={"required": [(patch, old + shift) for patch, old in scenario.sites.required]},
+        sites=_shifted(scenario, shift),
     )
 
 
@@ -159,15 +166,11 @@ def _budgets_for(scenario: Scenario, years: Sequence[int]) -> dict[str, list[Any
     return {name: [limit[i] for i in positions] for name, limit in scenario.budgets.items() if isinstance(limit, tuple)}
 
 
-def toggled(scenario: Scenario, kind: str, patch: str, year: int) -> Scenario:
-    """Return the scenario with a mark put on a patch, or taken off if the patch has a mark of that kind.
-
-    `kind` is "required", "past" or "forbidden".
-    """
-    held = getattr(scenario.sites, kind)
-    others = [entry for entry in held if (entry if kind == "forbidden" else entry[0]) != patch]
-    added = [] if len(others) < len(held) else [patch if kind == "forbidden" else (patch, year)]
-    return scenario.replace(sites={kind: [*others, *added]})
+def unmarked(scenario: Scenario, patch: str) -> Scenario:
+    """Return the scenario with no kept or required release on a patch, and with the patch no longer forbidden."""
+    sites = scenario.sites
+    others = {kind: [one for one in getattr(sites, kind) if one[0] != patch] for kind in ("required", "kept")}
+    return scenario.replace(sites=others | {"forbidden": [one for one in sites.forbidden if one != patch]})
 
 
 def toggled_release(releases: Sequence[Release], release: Release) -> tuple[Release, ...]:

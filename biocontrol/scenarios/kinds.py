@@ -81,7 +81,16 @@ RANGE = LandKind(
 PRESERVES = LandKind(
     "preserves",
     "preserves",
-    ("region", "pest.surveys", "sites.past", "benefit.priorities", "costs.extra", "network"),
+    (
+        "region",
+        "pest.surveys",
+        "predator.fast_km_per_year",
+        "sites.kept",
+        "sites.past",
+        "benefit.priorities",
+        "costs.extra",
+        "network",
+    ),
     {},
     lambda _: list(RESOURCES),
     _check_preserves,

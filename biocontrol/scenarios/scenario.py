@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from pydantic import ValidationError, field_validator, model_validator
 
-from biocontrol.ecology.species import FIELD, SPECIES, species_key
+from biocontrol.ecology.species import FAST_SPREAD_KM_PER_YEAR, FIELD, SPECIES, species_key
 from biocontrol.errors import InputError
 from biocontrol.scenarios.budgets import NO_LIMIT, read_budgets
 from biocontrol.scenarios.kinds import LandKind, kind_of
@@ -17,7 +17,7 @@ from biocontrol.scenarios.tables import Tables
 from biocontrol.scenarios.treatment import TreatmentTerms
 from biocontrol.scenarios.work import Work
 
-PRESETS = ("preserves", "forecast", "cautious", "paper")
+PRESETS = ("preserves", "forecast", "cautious", "uncertain", "paper")
 LEAST_WORTH = 0.02
 LEAST_WORTH_ON_PRESERVES = 0.05
 """On a small preserve, a lower threshold would pay for releases that only crowd the others."""
@@ -50,7 +50,8 @@ class Scenario(Tables):
         """Return the preset scenario of that name.
 
         `paper` has the paper's settings. `forecast` starts from today's infestation, and counts real acres. `cautious`
-        is `forecast` with a real beetle. `preserves` has no land and no budgets until it is given some.
+        is `forecast` with a real beetle, and `uncertain` chooses that beetle's sites for a slow and a fast spread.
+        `preserves` has no land and no budgets until it is given some.
         """
         if name == "paper":
             return Scenario()
@@ -62,6 +63,8 @@ class Scenario(Tables):
             )
         if name == "cautious":
             return Scenario.preset("forecast").replace(predator={"species": FIELD})
+        if name == "uncertain":
+            return Scenario.preset("cautious").replace(predator={"fast_km_per_year": FAST_SPREAD_KM_PER_YEAR})
         if name == "preserves":
             time = {"start": 2001, "step": 1, "releases": (2027, 2028, 2029)}
             return Scenario.preset("cautious").replace(
@@ -86,6 +89,13 @@ class Scenario(Tables):
     def strategy(self) -> TreatmentTerms:
         """Return `terms`, under the name that released programs may use."""
         return self.terms
+
+    def at_each_speed(self) -> tuple["Scenario", ...]:
+        """Return the slow and the fast case if the beetles' speed is unknown, and otherwise only this scenario."""
+        if (fast := self.predator.fast_km_per_year) is None:
+            return (self,)
+        slow = self.replace(predator={"fast_km_per_year": None})
+        return slow, slow.replace(predator={"spread_km_per_year": fast})
 
     def replace(self, /, **tables: Any) -> "Scenario":
         """Return a copy with some settings changed and the others kept: `scenario.replace(solver={"beta": 5})`.

@@ -94,8 +94,8 @@ class Predator(Section):
     species: SpeciesKey = setting(
         "paper",
         "Which beetle?",
-        "Real beetles spread slowly, and many releases fail. The paper's beetle is a what-if: it always takes hold, "
-        "and spreads over a hundred times as fast as a real one was measured to.",
+        "Real beetles were measured to spread slowly, may speed up, and often fail. The paper's beetle is a what-if: "
+        "it always takes hold, and spreads over a hundred times as fast.",
     )
     virality: Number = setting(
         predator.VIRALITY,
@@ -104,6 +104,13 @@ class Predator(Section):
         0,
         predator.MOST_VIRALITY,
         "paper",
+    )
+    fast_km_per_year: Number | None = setting(
+        None,
+        "Spread if they are fast (km a year)",
+        "If this is given, the speed is unknown: sites are chosen both for the beetles' own spread and for this one.",
+        0,
+        int(predator.spread_km_per_year(predator.MOST_VIRALITY)),
     )
     takes_hold: Number = setting(
         1.0,
@@ -124,6 +131,15 @@ class Predator(Section):
     @property
     def km_per_year(self) -> float:
         return float(f"{predator.spread_km_per_year(self.virality):.3g}")
+
+    @model_validator(mode="after")
+    def _fast_is_faster(self) -> Self:
+        if self.fast_km_per_year is not None and self.fast_km_per_year <= self.km_per_year:
+            raise ValueError(
+                f"predator.fast_km_per_year is {self.fast_km_per_year:g}, and the beetles already spread "
+                f"{self.km_per_year:g} km a year. Give a higher speed, or none."
+            )
+        return self
 
     @field_validator("species", mode="before")
     @classmethod
@@ -193,7 +209,9 @@ class Region(Section):
     )
     counties: tuple[str, ...] = setting((), "Counties", "US counties to add to the region.")
     town: str | None = setting(
-        None, "Around a town", "Or a longitude and a latitude. Adds every patch within the distance below."
+        None,
+        "Around a town",
+        "Or a national park or forest, or a longitude and a latitude. Adds every patch within the distance below.",
     )
     radius_km: Number = setting(60.0, "Distance from the town (km)", "To the centre of a patch.", 1, 1000)
     patches: tuple[str, ...] = setting((), "Patches", "Single patches, such as those inside an uploaded boundary.")
@@ -241,6 +259,9 @@ class Benefit(Section):
 
 class Sites(Section):
     required: tuple[Visit, ...] = setting((), "Required releases", "Every plan includes these, and pays for them.")
+    kept: tuple[Visit, ...] = setting(
+        (), "Kept releases", "Plans are made around these. One that cannot stay is left out, with the reason."
+    )
     forbidden: tuple[str, ...] = setting((), "Forbidden sites", "No plan releases here.")
     past: tuple[Visit, ...] = setting(
         (), "Past releases", "Already made: they cost nothing, earn a plan nothing, and count as sightings of the pest."

@@ -9,7 +9,9 @@ from biocontrol.cascade.network import PreyModel
 from biocontrol.ecology.climate import degrees_by_2050, warming_c
 from biocontrol.ecology.pest import pest_model
 from biocontrol.ecology.species import FIELD, SPECIES
-from biocontrol.scenarios.sections import Pest
+from biocontrol.scenarios.budgets import per_round
+from biocontrol.scenarios.scenario import Scenario
+from biocontrol.scenarios.sections import Pest, Predator
 from biocontrol.storage import Memo
 from biocontrol.territories.base import Description, Prices, Resource
 
@@ -60,6 +62,23 @@ class ForestDescription(Description, ABC):
         faster = beetle.km_per_year > _CLEARLY_BETTER * (seen.spread_km_per_year or 0)
         return faster or beetle.takes_hold > _CLEARLY_BETTER * seen.takes_hold
 
+    def with_species(self, species: str) -> Scenario:
+        """Return the scenario for another beetle as it was measured, on the same amounts of every budget.
+
+        Real beetles are planned for real acres.
+        """
+        scenario, costs = self.scenario, self.territory.prices.costs
+        # A budget that is a share of all costs would change with the size of a release.
+        shares = {
+            name: per_round(limit, scenario.time.step, float(costs[name].sum()))
+            for name, limit in scenario.budgets.items()
+            if isinstance(limit, str) and limit.endswith("%")
+        }
+        counts = "acres" if species != "paper" and scenario.benefit.counts == "patches" else scenario.benefit.counts
+        is_same = species == scenario.predator.species
+        beetle = Predator.model_validate({"species": species}) if is_same else {"species": species}
+        return scenario.replace(predator=beetle, budgets={} if is_same else shares, benefit={"counts": counts})
+
     def shared_settings(self, holding: str, start: str) -> dict[str, str]:
         """Return the settings of beetles, costs and winters in words, by their labels.
 
@@ -73,9 +92,9 @@ class ForestDescription(Description, ABC):
         )
         warming = pest.warming_c if pest.winters == "custom" else degrees_by_2050(pest.winters)
         cold = "" if beetle.cold_limit_c is None else f"; none where winter nights are below {beetle.cold_limit_c:g} °C"
+        speeds = " or ".join(units.length(case.predator.km_per_year) for case in self.scenario.at_each_speed())
         return {
-            "Beetles": f"{SPECIES[beetle.species].name}; spreads {units.length(beetle.km_per_year)} a year; a release "
-            f"takes hold {holding}{cold}",
+            "Beetles": f"{SPECIES[beetle.species].name}; spreads {speeds} a year; a release takes hold {holding}{cold}",
             "Costs": f"{prices.beetles_per_release:,.0f} beetles in a typical release; "
             f"${prices.dollars_per_beetle:.2f} a "
             f"beetle; ${prices.dollars_per_km / units.per_km:.2f} a {units.distance.rstrip('s')} from "

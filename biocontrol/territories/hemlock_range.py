@@ -12,10 +12,9 @@ from biocontrol.ecology import costs as pricing
 from biocontrol.ecology import evidence, predator
 from biocontrol.ecology.climate import warming_c
 from biocontrol.ecology.record import FIRST_FIND, RECORD_ENDS, record_note
-from biocontrol.ecology.species import FIELD, SPECIES
+from biocontrol.ecology.species import FAST_SPREAD_KM_PER_YEAR, FIELD, SPECIES
 from biocontrol.landscape.shapes import Shapes, grid_shapes
 from biocontrol.scenarios.scenario import Scenario
-from biocontrol.scenarios.sections import Predator
 from biocontrol.scenarios.units import Units
 from biocontrol.storage import Memo
 from biocontrol.territories.base import Cascades, Patches, Rules, Scoring, Territory, Words
@@ -171,17 +170,14 @@ class RangeRules(Rules):
 class RangeDescription(ForestDescription):
     @property
     def cases(self) -> dict[str, Scenario]:
-        """Return scenarios with real beetles and two faster what-ifs, under each climate. Prices and budgets stay."""
-        scenario, length = self.scenario, self.scenario.units.length
-        species = FIELD if scenario.predator.species == "paper" else scenario.predator.species
-        real = scenario.replace(predator=Predator(species=species))
-        faster = (
-            (predator.virality_for(_SLOW_KM_PER_YEAR), _SLOW_KM_PER_YEAR),
-            (predator.VIRALITY, predator.spread_km_per_year(predator.VIRALITY)),
-        )
+        """Return scenarios with real beetles and two faster what-ifs, under each climate. The budgets stay."""
+        known, length = self.scenario.at_each_speed()[0], self.scenario.units.length
+        real = self.with_species(FIELD if known.predator.species == "paper" else known.predator.species)
+        own = known.predator.km_per_year if self.optimistic else 0
+        fast = self.scenario.predator.fast_km_per_year or max(own, FAST_SPREAD_KM_PER_YEAR)
         beetles = {f"Real beetles ({length(real.predator.km_per_year)} a year)": real} | {
-            f"What-if ({length(km)} a year)": scenario.replace(predator={"virality": virality})
-            for virality, km in faster
+            f"What-if ({length(km)} a year)": known if km == own else known.replace(predator={"spread_km_per_year": km})
+            for km in (_SLOW_KM_PER_YEAR, fast)
         }
         return {
             f"{name}, {words}": case.replace(pest={"winters": winters})
@@ -214,7 +210,7 @@ class RangeDescription(ForestDescription):
                 **self.shared_settings(holding, "the nearest city of 100,000"),
                 "Pest model": f"{model} from {scenario.time.start} to {scenario.time.end}; "
                 f"{len(scenario.pest.surveys):,} patches from your surveys",
-                "Your sites": f"{len(sites.required)} required, {len(sites.forbidden)} forbidden, "
+                "Your sites": f"{len(sites.required) + len(sites.kept)} kept, {len(sites.forbidden)} forbidden, "
                 f"{len(sites.past)} past releases",
             },
             evidence.LIMITS,
@@ -222,8 +218,8 @@ class RangeDescription(ForestDescription):
             {FIRST_FIND: f"The adelgid was first found in {FIRST_FIND}, near Richmond, Virginia."},
             RECORD_ENDS if forecast else None,
             record_note(grid.load(), self.territory.rules.region) if forecast else evidence.paper_note(),
-            without_note="The figure without the plan ignores twenty years of real releases"
-            + (", except those that you gave." if sites.past else ", of which we have no list."),
+            without_note="Twenty years of real releases are left out"
+            + (", except those that you gave." if sites.past else ", as we have no list of them."),
         )
 
 

@@ -18,6 +18,8 @@ from biocontrol.scenarios.units import Units
 _POSITION = re.compile(r"\(?\s*(-?\d{1,3}(?:\.\d+)?)[\s,;]+(-?\d{1,3}(?:\.\d+)?)\s*\)?")
 _COUNTY_WORD = re.compile(r"(?i)\s+(county|co\.?)$")
 _MOST_WORDS_IN_A_STATE = 3
+_PARK_WORDS = re.compile(r"(?i)\b(the|(national|state) (parks?|forests?|lakeshore)( in)?|n\.?[pf]\b\.?)")
+_SHORTEST_PARK_NAME = 5
 
 
 def region_mask(landscape: Landscape, region: Region) -> np.ndarray:
@@ -92,8 +94,27 @@ def county_code(landscape: Landscape, given: str) -> str:
     return str(_named(counties, given, _COUNTY_WORD.sub("", name), state, "region.counties", "county").name)
 
 
+def park_patches(landscape: Landscape, given: str) -> np.ndarray:
+    """Return the patches of the park or national forest of that name, or none if the text may name a town instead."""
+    name = _name_and_state(given)[0] if "," in given else given
+    own = spelling(_PARK_WORDS.sub("", name))
+    parks = landscape.patches["park"]
+    is_a_town = (_keys(landscape)[0]["key"] == spelling(name)).any()
+    if len(own) < _SHORTEST_PARK_NAME or is_a_town:
+        return np.empty(0, int)
+    known = [park for park in parks.unique() if park]
+    found = [park for park in known if own in spelling(_PARK_WORDS.sub("", park))]
+    if len(found) == 1:
+        return np.flatnonzero(parks == found[0])
+    if own == spelling(name):
+        return np.empty(0, int)
+    close = " or ".join(map(repr, found or difflib.get_close_matches(name, known, 3, 0.8)))
+    remedy = f"Did you mean {close}?" if close else "It knows only national ones, so try a town close by."
+    raise InputError(f"The grid knows no park or forest {given!r}. {remedy}")
+
+
 def town_location(landscape: Landscape, given: str) -> tuple[float, float]:
-    """Return the longitude and latitude of a town given by its name or as two numbers.
+    """Return the longitude and latitude of a town given by its name or as two numbers, or of a park's middle.
 
     The numbers may come in either order, since the longitude is the negative one.
     """
@@ -102,6 +123,9 @@ def town_location(landscape: Landscape, given: str) -> tuple[float, float]:
         if not (-180 <= lon < 0 < lat <= 90):
             raise InputError(f"region.town: {given!r} is not in North America. West is negative, as in '-76.5, 42.4'.")
         return lon, lat
+    if len(park := landscape.patches.iloc[park_patches(landscape, given)]):
+        middle = park.iloc[landscape.distance_km(park["lon"].mean(), park["lat"].mean())[park.index].argmin()]
+        return float(middle["lon"]), float(middle["lat"])
     exact = landscape.towns[landscape.towns["label"] == given]
     town = (
         exact.iloc[0]

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from biocontrol.cascade import cache
-from biocontrol.cascade.futures import mixture, sample_futures
+from biocontrol.cascade.futures import sample_futures
 from biocontrol.cascade.network import NEVER, Edges, PreyModel
 from biocontrol.cascade.prey import sample_arrivals
 from biocontrol.cascade.protection import Protection, Releases
@@ -186,14 +186,6 @@ def test_a_later_first_step_changes_no_value():
     plan = Releases.of([(14, 6), (40, 8)])
     early, late = (sample_futures(replace(lattice(), first_step=first), 100, 0) for first in (0, 6))
     assert Protection(early, plan).select([0, 1]).value == Protection(late, plan).select([0, 1]).value > 0
-
-
-def test_a_mixture_is_the_mean_over_all_its_samples():
-    slow = reference.network([1] * 144, [(0, 143, 0, 0.5)], 14)
-    parts = [sample_futures(lattice(), 30, 0), sample_futures(slow, 270, 0)]
-    plan = Releases.of([(0, 1), (20, 5)])
-    values = [Protection(futures, plan).select([0, 1]).value for futures in parts]
-    assert Protection(mixture(parts), plan).select([0, 1]).value == pytest.approx(0.1 * values[0] + 0.9 * values[1])
 
 
 def test_visitors_at_once_get_what_they_would_alone():

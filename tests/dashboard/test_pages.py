@@ -330,9 +330,9 @@ def test_comparisons_run(title, buttons, cell):
 
 def test_every_landscape_layer_and_stored_experiment_draws(maps):
     visitor, drawn = Visitor("landscape"), set()
-    layers = visitor.control("Layer").options
+    layers = visitor.control("Colour").options
     for index in range(len(layers)):
-        visitor.control("Layer").select_index(index)
+        visitor.control("Colour").select_index(index)
         visitor.run()
         drawn.add(maps["landscape"]["scene"]["bytes"])
     assert len(drawn) == len(layers) >= 12

@@ -1,4 +1,3 @@
-import numpy as np
 import pytest
 
 from biocontrol import Stopped, evaluate, solve
@@ -83,8 +82,3 @@ def test_the_lessons_show_what_they_say():
     assert (near.both - near.first) / near.second < 0.6 < 0.95 < (far.both - far.first) / far.second <= 1
     table = lessons.overfitting(0)
     assert table.loc[1, "own"] > table.loc[250, "own"] > table.loc[250, "fresh"] * 0.95 > table.loc[1, "fresh"]
-    packing = lessons.packing(3)
-    assert 1 < packing.picks[-1].load.max() <= packing.width
-    assert packing.prices[-1] / packing.prices[-1].sum() == pytest.approx(packing.picks[-1].prices)
-    assert (np.diff(packing.prices, axis=0) >= 0).all()
-    assert lessons.thinning(3, 4).load.max() <= 1

@@ -61,7 +61,7 @@ def test_one_negative_point_neither_clears_a_long_infested_preserve_nor_revives_
     before, after = (tree_outlook(evaluate([], one)).figures["today"] for one in (unseen, missed))
     assert 0.93 < land_of(missed).pest_chance[0] < land_of(unseen).pest_chance[0]
     assert before <= after < 1.06 * before
-    assert [(job.do, job.year) for job in tasks(quick(missed))] == [("survey", 2027)]
+    assert [(job.do, job.year) for job in tasks(quick(missed))] == [("survey", year) for year in (2027, 2028, 2029)]
 
 
 @settings(max_examples=8)
@@ -101,7 +101,7 @@ def test_releases_go_to_the_finds_and_the_rest_is_ranked_for_surveys():
     plan = quick(on_preserves(*land, surveys=surveys, budget=20_000))
     data = plan_json(plan)
     assert {release["preserve"] for release in data["releases"]} == {"Found"}
-    assert data["surveys"] == [{"preserve": name, "year": 2027} for name in ("Prized", "Large", "Small")]
+    assert [one["preserve"] for one in data["surveys"] if one["year"] == 2027] == ["Prized", "Large", "Small"]
     assert data["colonies"] == pytest.approx(
         len(plan.releases) * land_of(plan.scenario).takes_hold_in(2027)[0], rel=0.1
     )
@@ -113,7 +113,8 @@ def test_releases_go_to_the_finds_and_the_rest_is_ranked_for_surveys():
 def test_cold_closes_land_unless_the_user_requires_it_or_moves_the_threshold():
     cold = on_preserves(stand("Slope", 40, **ADIRONDACKS), surveys=[survey(ADIRONDACKS, 2026, True)])
     text = plan_text(quick(cold))
-    assert text.startswith("Release no beetles for now: winters are too cold for the beetles.\nTreatment works")
+    assert text.startswith("Release no beetles for now: winters are too cold for the beetles.\n")
+    assert "Treatment works" in text.splitlines()[1]
     assert "→" not in text
     assert quick(cold.replace(treatment={})).releases == ()
     assert tasks(quick(cold.replace(treatment={})), "treat")
@@ -126,7 +127,7 @@ def test_cold_closes_land_unless_the_user_requires_it_or_moves_the_threshold():
 
 def test_where_beetles_have_long_been_released_the_advice_is_to_look_first():
     plan = quick(on_preserves(stand("Cove", 40, **SOUTH), surveys=[survey(SOUTH, 2003, True)]))
-    assert "Look for them before you buy" in cautions.conditions(plan)[0]
+    assert "Look for them before you buy" in " ".join(cautions.conditions(plan))
     assert cautions.alerts(plan)[0].startswith("Much of the hemlock is probably dead already in Cove")
 
 

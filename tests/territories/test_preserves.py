@@ -225,7 +225,7 @@ def test_a_far_survey_is_named_and_land_without_the_pest_gets_an_empty_plan():
     assert plan.releases == ()
     assert "“43.0000, -75.0000 (2025)”" in plan.warnings[0]
     assert "where the pest has not been found" in plan.warnings[1]
-    assert [job.do for job in tasks(certify(plan))] == ["survey"]
+    assert {job.do for job in tasks(certify(plan))} == {"survey"}
 
 
 def test_preserves_are_saved_whole_and_never_travel_in_a_link():

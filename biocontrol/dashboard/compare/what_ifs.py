@@ -1,12 +1,9 @@
 """Views of how the result changes with another budget, other beetles or other winters."""
 
-from itertools import pairwise
-
 import pandas as pd
 import streamlit as st
 
-from biocontrol.dashboard.frame import page
-from biocontrol.dashboard.plan.headline import caveats, offer_real_beetles
+from biocontrol.dashboard.plan.headline import caveats
 from biocontrol.dashboard.widgets import charts
 from biocontrol.dashboard.widgets.map_view import layer_map
 from biocontrol.dashboard.widgets.text import SOLVER_NAMES, plain
@@ -14,7 +11,7 @@ from biocontrol.dashboard.widgets.waiting import on_request
 from biocontrol.dashboard.workspace import workspace
 from biocontrol.maps.layers import votes_layer
 from biocontrol.outcomes import parts
-from biocontrol.outcomes.figures import WHY_FEWER_REAL, Outcome, buys_less_with_real_beetles, outcome
+from biocontrol.outcomes.figures import Outcome, outcome
 from biocontrol.outcomes.spending import budget_words
 from biocontrol.planning import stress
 from biocontrol.planning.comparisons import BOTTLENECK_FACTOR, budget_study, quickly
@@ -54,12 +51,9 @@ def budgets() -> None:
     left, right = st.columns([3, 2], gap="medium")
     own, releases = outcomes[1.0], [len(plan.releases) for plan in found.curve.values()]
     with left:
-        if own.field:
-            real = {factor: one.field or one for factor, one in outcomes.items()}
-            _budget_chart("With real beetles", real, releases, 260)
-            _budget_chart(f"What if {own.premise}?", outcomes, releases, 260)
-        else:
-            _budget_chart("What a plan adds, against its budget", outcomes, releases, 420)
+        for at, side in enumerate(own.sides):
+            cases = {factor: one.sides[at].found for factor, one in outcomes.items()}
+            _budget_chart(side.title, cases, releases, 420 // len(own.sides) + 50)
     with right:
         more = f"{BOTTLENECK_FACTOR - 1:.0%} more"
         if found.bottleneck:
@@ -68,20 +62,11 @@ def budgets() -> None:
             st.subheader("No single bottleneck")
             st.write(f"{more} of any one resource adds nothing clear.")
         richer = [outcome(plan) for plan in found.extra.values()]
-        gains = {
-            "Resource": [resource(name).label for name in found.extra],
-            f"{more} of it alone adds{' in the what-if' * bool(own.field)}": [
-                str(one.lead_over(own)) for one in richer
-            ],
+        gains = {"Resource": [resource(name).label for name in found.extra]} | {
+            f"{more} of it alone adds{side.tag}": [str(one.sides[at].found.lead_over(side.found)) for one in richer]
+            for at, side in enumerate(own.sides)
         }
-        if own.field:
-            gains["With real beetles"] = [str(one.field.lead_over(own.field)) for one in richer if one.field]
         st.table(pd.DataFrame(gains).map(plain), hide_index=True, border="horizontal")
-        steps = [*pairwise(found.curve.values()), *((found.curve[1.0], plan) for plan in found.extra.values())]
-        if any(buys_less_with_real_beetles(*step) for step in steps):
-            st.info(WHY_FEWER_REAL)
-        if offer_real_beetles(own, "real beetles for these budgets"):
-            st.switch_page(page("plan"))
         caveats(own)
         _solver_note(scenario)
 
@@ -110,16 +95,7 @@ def stress_test() -> None:
     with right:
         layer_map(votes_layer(plan, found.votes, len(found.scored)), key="votes")
     with left:
-        table, spot = parts.speed_table(plan, found), st.container()
+        st.table(parts.speed_table(plan, found).map(plain), hide_index=True, border="horizontal")
         if territory_of(plan.scenario).rules.parts:
             st.markdown(plain(parts.choices_that_hold(plan, found)))
-        elif mixed := on_request(
-            "Solve for all cases at once", "The plan with the best mean over them.", stress.solve_mixture, plan.scenario
-        ):
-            table["The plan for all cases adds"] = [str(outcome(scored).score) for scored in mixed.scored.values()]
-            if st.button("Show the plan for all cases on Plan", type="primary", help="It becomes the current plan."):
-                work.show(mixed.plan)
-                st.switch_page(page("plan"))
-        spot.table(table.map(plain), hide_index=True, border="horizontal")
         caveats(outcome(plan))
-        _solver_note(plan.scenario)

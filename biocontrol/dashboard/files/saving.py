@@ -39,7 +39,7 @@ def saving() -> None:
                 "A text file that also runs on the command line: `biocontrol solve scenario.toml`",
             )
         st.subheader("Share the settings")
-        shared_link("plan", "settings", work.scenario)
+        _link(work.scenario)
     with right:
         with explaining():
             _opening()
@@ -57,13 +57,13 @@ def settings_file(scenario: Scenario) -> bytes:
     return content
 
 
-def shared_link(page: str, parameter: str, scenario: Scenario) -> None:
+def _link(scenario: Scenario) -> None:
     try:
         text, left_out = link.encode(scenario)
     except InputError as error:
         st.info(plain(str(error)))
         return
-    st.code(f"{address_of(page)}?{parameter}={text}", None)
+    st.code(f"{address_of('plan')}?settings={text}", None)
     private = f" It leaves out your {listing(left_out)}, so results may differ." if left_out else ""
     st.caption(
         f"Copy it with the button at its right. It works wherever that address reaches a running Biocontrol.{private}"

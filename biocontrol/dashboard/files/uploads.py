@@ -293,7 +293,6 @@ def _use(kind: str, upload: Upload, value: Any, resource: str) -> None:
     work = workspace()
     if kind == "plan":
         work.draft = tuple(Release(*pair) for pair in value)
-        st.session_state[f"click mode {work.scenario.kind.name}"] = "draft"
     elif kind == "workbook":
         work.adopt(with_land_workbook(work.scenario, value))
         kind = next(iter(value))
@@ -302,7 +301,7 @@ def _use(kind: str, upload: Upload, value: Any, resource: str) -> None:
     work.uploads = tuple(dict.fromkeys([*work.uploads, (kind, upload)]))
     st.session_state["uploads used"] = st.session_state.get("uploads used", 0) + 1
     if kind == "plan":
-        st.toast("The plan and its score are on Sites.", icon=":material/check:")
+        st.toast("It is waiting for you on Plan.", icon=":material/check:")
     elif not work.scenario.preserves:  # On Preserves it would cover "Make a plan".
         st.toast("Added. Solve again to use it.", icon=":material/check:")
 

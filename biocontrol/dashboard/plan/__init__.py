@@ -1,1 +1,1 @@
-"""The parts of the pages Plan and Sites. A plan on preserves has its own view in `preserves`."""
+"""The parts of the page Plan. A plan on preserves has its own view in `preserves`."""

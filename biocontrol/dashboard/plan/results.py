@@ -8,39 +8,75 @@ import pandas as pd
 import streamlit as st
 
 from biocontrol.dashboard.frame import tabs
+from biocontrol.dashboard.plan import steering
 from biocontrol.dashboard.plan.exporting import downloads
 from biocontrol.dashboard.plan.headline import caveats, headline, overfit_line, summary_line
 from biocontrol.dashboard.runtime.shared import remembered
+from biocontrol.dashboard.settings.budget_controls import main_budget
+from biocontrol.dashboard.solving import follow
 from biocontrol.dashboard.widgets import charts
-from biocontrol.dashboard.widgets.download import download
-from biocontrol.dashboard.widgets.map_view import layer_map, player
+from biocontrol.dashboard.widgets.map_view import Dial, layer_map, player
 from biocontrol.dashboard.widgets.text import message, plain
-from biocontrol.files.exports.tables import plan_csv
+from biocontrol.dashboard.workspace import action, workspace
 from biocontrol.maps import Marker
-from biocontrol.maps.plans import beetle_layer, picks_movie, plan_movie
+from biocontrol.maps.plans import beetle_layer, marked_movie
 from biocontrol.outcomes.assumptions import plain_settings
-from biocontrol.outcomes.figures import as_number, outcome, rounded
-from biocontrol.outcomes.sites import explained_sites, readable_sites, substitutes
+from biocontrol.outcomes.figures import as_number, certificate, outcome, rounded, unrecovered
+from biocontrol.outcomes.sites import adds_words, explained_sites, readable_sites, substitutes
 from biocontrol.outcomes.spending import spending
+from biocontrol.planning.adjusting import is_adjusted
 from biocontrol.planning.plans import Plan
+from biocontrol.planning.solving import MISFIT
 from biocontrol.planning.study import Study, amount
+from biocontrol.scenarios.scenario import Scenario
 from biocontrol.territories import territory_of
 from biocontrol.words import upper_first
 
+_UNSAVED = "(not saved)"
+_TOO_SMALL_TO_SEE = 0.01
+
 
 def first_screen(plan: Plan) -> None:
+    work, found = workspace(), outcome(plan)
     headline()
     with st.container(key="caveats"):
-        caveats(outcome(plan))
-    movie = remembered(picks_movie if plan.solver == plan.scenario.solver.name == "width" else plan_movie, plan)
-    player(movie, key="plan", height=900, start_year=movie.years[-1])
+        if misfit := [warning for warning in plan.warnings if warning.startswith(MISFIT) and plan.releases]:
+            st.warning(message(misfit[0]), icon=":material/warning:")
+        caveats(found, unrecovered(plan), without=territory_of(plan.scenario).words.without_note)
+    earlier = work.earlier if work.earlier and is_adjusted(plan) else plan
+    new = tuple(release for release in plan.releases if release not in earlier.releases)
+    movie = remembered(marked_movie, plan, new, steering.chosen_patch(plan.scenario))
+    player(
+        movie,
+        key="plan",
+        height=900,
+        start_year=movie.years[-1],
+        on_click=steering.click if plan.scenario.kind == work.scenario.kind else None,
+        dials=[*_plan_dial(plan), *main_budget(work.scenario, _follow)],
+        headlined=[0, 1] if found.fast else [1],
+    )
+
+
+def _plan_dial(plan: Plan) -> list[Dial]:
+    """Return the presenter's choice among the saved plans that can be shown here, if there are any."""
+    work = workspace()
+    names = [name for name, one in work.plans.items() if not one.scenario.preserves]
+    own = work.saved_as(plan) or _UNSAVED
+    return [Dial("Plan", list(dict.fromkeys([*names, own])), own, work.bring_back)] if names else []
+
+
+def _follow(scenario: Scenario) -> None:
+    workspace().adopt(scenario)
+    follow(workspace())
 
 
 def the_rest(plan: Plan) -> None:
-    for warning in plan.warnings:
-        st.warning(message(warning))
+    for warning in plan.warnings if plan.releases else ():
+        if not warning.startswith(MISFIT):
+            st.warning(message(warning))
+    words = territory_of(plan.scenario).words
     with st.container(gap="xxsmall", key="solver"):
-        if note := territory_of(plan.scenario).words.record_note:
+        if note := f"{words.record_note} {words.without_note}".strip():
             st.caption(note)
         overfit_line(plan)
         summary_line(plan)
@@ -48,16 +84,27 @@ def the_rest(plan: Plan) -> None:
         "Releases": releases,
         "Why each site": reasons,
         "Over time": over_time,
-        "Budget used": budget_used,
-        "Save and export": downloads,
-        "Settings used": settings_used,
+        "Budgets and settings": what_was_used,
+        "Export": downloads,
     }
     tabs({title: partial(view, plan) for title, view in views.items()}, key="details")
 
 
-def settings_used(plan: Plan) -> None:
-    words = plain_settings(plan.scenario)
-    st.table({f"**{name}**": plain(text) for name, text in words.items()}, border="horizontal")
+def what_was_used(plan: Plan) -> None:
+    """Show one table of the budgets that the plan uses, round by round, and of its other settings."""
+    rounds, words = spending(plan.scenario, plan.releases), plain_settings(plan.scenario)
+    used = {}
+    for unit, rows in rounds.groupby("unit", sort=False):
+        each = [f"{row.year}: {amount(row.used)} of {amount(row.budget)}" for row in rows.dropna().itertuples()]
+        used[f"{upper_first(str(unit))} used"] = "; ".join(each) or f"{amount(rows['used'].sum())}, with no limit"
+    if outcome(plan).fast and (proof := certificate(plan)):
+        words["Quality"] = proof
+    del words["Budgets"], words["Release years"]
+    settings_table(used | words)
+
+
+def settings_table(words: dict[str, str]) -> None:
+    st.table({f"**{plain(name)}**": plain(text) for name, text in words.items()}, border="horizontal")
 
 
 def releases(plan: Plan) -> None:
@@ -71,15 +118,15 @@ def releases(plan: Plan) -> None:
         height="content" if len(sites) <= 30 else 600,
         alt="The plan's releases",
     )
-    with st.container(horizontal=True, vertical_alignment="center"):
-        download("Download as CSV", lambda: plan_csv(plan), "plan.csv", "The sites, with coordinates.")
-        territory = territory_of(plan.scenario)
-        notes = (
-            territory.words.site,
-            "“Adds” is what the plan would lose without it.",
-            territory.words.chance_note,
+    words = territory_of(plan.scenario).words
+    st.caption(plain(f"{words.site} “Adds” is what the plan would lose without it. {words.chance_note}"))
+    if plan.scenario.sites.kept and plan.scenario == workspace().scenario:
+        st.button(
+            "Let go of all kept releases",
+            on_click=action(_follow),
+            args=(plan.scenario.replace(sites={"kept": []}),),
+            help="They stay for now, and Solve may then choose others.",
         )
-        st.caption(plain(" ".join(notes)))
 
 
 def reasons(plan: Plan) -> None:
@@ -91,16 +138,10 @@ def reasons(plan: Plan) -> None:
     with left:
         labels = [f"{index + 1}. {year}, {place}" for index, year, place in sites[["year", "place"]].itertuples()]
         position = labels.index(st.selectbox("Release", labels, help="Numbered as on the map."))
-        site, others, measure = (
-            sites.iloc[position],
-            remembered(substitutes, plan, position),
-            study.territory.score.measure,
-        )
+        site, others = sites.iloc[position], remembered(substitutes, plan, position)
         costs = (study.amount(name.removeprefix("cost_"), site[name]) for name in sites if name.startswith("cost_"))
-        adds = [rounded(site[name] * measure.factor, 2) for name in sites if name.startswith("adds")]
-        lost = f"{adds[-1]} {measure.score}" + f" with real beetles, and {adds[0]} in the what-if" * (len(adds) > 1)
         lines = [
-            f"Without it the plan would lose {lost}.",
+            f"Without it the plan would lose {adds_words(plan, site)}.",
             f"The chance that the pest is there in {site['year']} is {site['pest_chance']:.0%}. "
             + study.territory.words.chance_note,
             f"It takes {', '.join(costs)}.",
@@ -114,10 +155,7 @@ def reasons(plan: Plan) -> None:
                 + plain(upper_first(f"{other.place}, {away} away, would add {other.share:.0%} as much."))
             )
         if not others:
-            st.write(
-                "No site close by fits this year's budgets and adds three quarters as much. Forbid this one on Sites "
-                "and solve again."
-            )
+            st.write("No site close by fits this year's budgets and adds three quarters as much.")
     with right:
         marks = tuple(
             Marker(other.patch, label=letter, kind="substitute") for letter, other in zip("ABC", others, strict=False)
@@ -135,31 +173,20 @@ def over_time(plan: Plan) -> None:
     )
     years = list(territory.years[shown])
     chart = charts.figure("Year", f"{found.measure.unit.capitalize()} {found.measure.of}", 400)
-    beetles = "What-if beetles" if found.field else "With beetles"
-    lines = [
-        ("With the pest", found.before.infested, charts.ORANGE, "dash"),
-        (f"{beetles}, without the plan", found.before.amount, charts.GREY, "dot"),
-        (f"{beetles}, with the plan", found.after.amount, charts.BLUE, "solid"),
-        *([("Real beetles, with the plan", found.field.after.amount, charts.GREEN, "dashdot")] if found.field else []),
-    ]
+    lines = [("With the pest", found.before.infested, charts.ORANGE, "dash")]
+    for (_, tag, own), colour in zip(found.sides, (charts.BLUE, charts.GREEN), strict=False):
+        lines += [(f"With beetles{tag}", own.after.amount, colour, "solid")]
+        lines += [(f"With beetles{tag}, without the plan", own.before.amount, colour, "dot")] * bool(own.anyway)
     for name, amounts, colour, dash in lines:
         values = amounts[:, shown] * found.measure.factor
         charts.band(chart, years, *np.quantile(values, [0.1, 0.9], axis=0).tolist(), colour)  # type: ignore[call-arg]
         charts.line(chart, name, years, [as_number(rounded(mean)) for mean in values.mean(axis=0)], colour, dash)
-    charts.show(
-        chart.update_layout(hovermode="x unified"), "The pest and the beetles by year, without and with the plan"
-    )
-    st.caption("Lines are means. Bands hold eight in ten simulated futures.")
-
-
-def budget_used(plan: Plan) -> None:
-    rounds = spending(plan.scenario, plan.releases)
-    budget_bars(rounds)
-    free = rounds[rounds["budget"].isna()].groupby("unit", sort=False)["used"].sum()
-    if len(free):
-        st.caption(
-            plain(f"Without a limit, in all: {', '.join(f'{amount(used)} {unit}' for unit, used in free.items())}.")
-        )
+    is_tiny = found.figures["with"] < _TOO_SMALL_TO_SEE * found.figures["total"]
+    if is_tiny:
+        chart.update_yaxes(type="log", dtick=1, range=[0, np.log10(2 * found.figures["total"] * found.measure.factor)])
+    charts.show(chart.update_layout(hovermode="x unified"), "The pest and the beetles by year")
+    scale = " Each line of the scale is ten times the one below." * is_tiny
+    st.caption(f"Lines are means. Bands hold eight in ten simulated futures.{scale}")
 
 
 def budget_bars(spending: pd.DataFrame) -> None:

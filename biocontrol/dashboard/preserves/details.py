@@ -10,6 +10,7 @@ from biocontrol.dashboard.plan import results
 from biocontrol.dashboard.plan.headline import caveats, headline, overfit_line, summary_line
 from biocontrol.dashboard.runtime.shared import remembered
 from biocontrol.dashboard.widgets.text import plain
+from biocontrol.outcomes.assumptions import plain_settings
 from biocontrol.outcomes.figures import outcome
 from biocontrol.outcomes.parts import part_summary
 from biocontrol.outcomes.preserves.doubts import doubts
@@ -23,7 +24,7 @@ def fold(plan: Plan) -> None:
     views = {"Each preserve": _each_preserve, "Doubts": _doubts}
     if plan.releases:
         views["Beetles"] = _beetles
-    views["Settings used"] = results.settings_used
+    views["Settings used"] = lambda plan: results.settings_table(plain_settings(plan.scenario))
     with folded:
         tabs({title: partial(view, plan) for title, view in views.items()}, key="details")
 

@@ -1,17 +1,20 @@
 """The controls for budgets. People give them by the year; a scenario holds them by the round."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 import numpy as np
 import streamlit as st
 
 from biocontrol.dashboard.widgets.controls import bound
+from biocontrol.dashboard.widgets.map_view import Dial
 from biocontrol.dashboard.widgets.text import plain
 from biocontrol.dashboard.workspace import workspace
 from biocontrol.errors import InputError
+from biocontrol.outcomes.spending import budget_words
 from biocontrol.planning.study import Study, amount
 from biocontrol.scenarios.budgets import NO_LIMIT
+from biocontrol.scenarios.scenario import Scenario
 from biocontrol.stewardship.allowance import beetles_on_offer
 
 _USUAL_RELEASES = 4
@@ -19,41 +22,63 @@ _SLIDER_RELEASES = (1, 40)
 _ROUND_NUMBERS = np.outer(10.0 ** np.arange(-2, 10), (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5)).ravel()
 
 
+def _is_uneven(scenario: Scenario) -> bool:
+    return any(isinstance(limit, tuple) for limit in scenario.budgets.values())
+
+
 def budget_controls() -> None:
+    """Show the amount of each budget."""
     study = Study(workspace().scenario)
-    resource, step, budgets = study.territory.prices.resource, study.years.step, _listed(study, study.budgets)
+    for name in _listed(study, study.budgets):
+        if _is_uneven(study.scenario):
+            for position in range(len(study.rounds)):
+                budget_box(study, name, position)
+        else:
+            with st.container(key=f"budget-{list(study.budgets).index(name)}"):
+                budget_box(study, name)
+                _slider(study, name)
+
+
+def budget_options(scenario: Scenario) -> None:
+    """Show the choice of which resources have a budget, and of whether the years differ."""
+    study = Study(scenario)
     bound(
         st.pills,
         "Yearly budgets",
         "limited",
-        budgets,
+        _listed(study, study.budgets),
         partial(_limit, study),
         options=_listed(study, study.territory.prices.costs),
-        format_func=lambda name: plain(resource(name).label),
+        format_func=lambda name: plain(study.territory.prices.resource(name).label),
         selection_mode="multi",
         help="Choose what is scarce. Whatever is not chosen has no limit.",
     )
-    uneven = any(isinstance(limit, tuple) for limit in study.scenario.budgets.values())
-    for name in budgets:
-        if uneven:
-            for position in range(len(study.rounds)):
-                budget_box(study, name, position)
-        else:
-            budget_box(study, name)
-            _slider(study, name)
-    if step > 1:
-        amounts = (
-            " / ".join(study.amount(name, one) for one in dict.fromkeys(limit)) for name, limit in study.budgets.items()
-        )
-        st.caption(plain(f"Releases come in rounds of {step} years, and a round gets {' and '.join(amounts)}."))
     bound(
         st.toggle,
         "Different in each year",
         "uneven",
-        uneven,
+        _is_uneven(scenario),
         partial(_split, study),
         help="Set each year's budgets apart.",
     )
+    if study.years.step > 1:
+        st.caption(plain(f"Releases come in rounds. You have {budget_words(scenario)}."))
+
+
+def main_budget(scenario: Scenario, take: Callable[[Scenario], None]) -> list[Dial]:
+    """Return a presenter's dial for the dollars or else the first budget, unless the years have budgets of their own.
+
+    `take` is given the scenario with the new amount.
+    """
+    study = Study(scenario)
+    if _is_uneven(scenario) or not study.budgets:
+        return []
+    name = "dollars" if "dollars" in study.budgets else next(iter(study.budgets))
+    steps = {amount(step): step for step in _steps(study, name)}
+    label = f"{study.territory.prices.resource(name).label} a year"
+    return [
+        Dial(label, list(steps), amount(_shown(study, name)), lambda text: take(_with(study, name, None, steps[text])))
+    ]
 
 
 def _asks_for_supply(study: Study) -> bool:
@@ -105,11 +130,15 @@ def _yearly(study: Study, name: str) -> float:
     return study.territory.prices.resource(name).factor / study.years.step
 
 
+def _with(study: Study, name: str, position: int | None, shown: float) -> Scenario:
+    budget, new = study.budgets[name], round(shown / _yearly(study, name), 6)
+    limits = new if position is None else [*budget[:position], new, *budget[position + 1 :]]
+    return study.scenario.replace(budgets={name: limits})
+
+
 def _set(study: Study, name: str, position: int | None, shown: float | None) -> None:
     if shown is not None:
-        budget, new = study.budgets[name], round(shown / _yearly(study, name), 6)
-        limits = new if position is None else [*budget[:position], new, *budget[position + 1 :]]
-        workspace().adopt(study.scenario.replace(budgets={name: limits}))
+        workspace().adopt(_with(study, name, position, shown))
 
 
 def _shown(study: Study, name: str, position: int | None = None) -> float:
@@ -138,18 +167,23 @@ def _typical(study: Study, name: str) -> float:
     return max(float(np.median(costs)), 1) if len(costs) else 1
 
 
-def _slider(study: Study, name: str) -> None:
+def _steps(study: Study, name: str) -> list[float]:
+    """Return round yearly amounts that buy from one release to very many, with the present amount among them."""
     low, high = np.multiply(_SLIDER_RELEASES, _typical(study, name) * _yearly(study, name))
     steps = _ROUND_NUMBERS[(low <= _ROUND_NUMBERS) & (high >= _ROUND_NUMBERS)]
     if name == "releases":
         steps = steps[steps * study.years.step % 1 == 0]
+    return sorted({*steps.round(4).tolist(), _shown(study, name)})
+
+
+def _slider(study: Study, name: str) -> None:
     bound(
         st.select_slider,
         plain(f"Slide {study.territory.prices.resource(name).unit}"),
         f"slide {name}",
         _shown(study, name),
         partial(_set, study, name, None),
-        options=sorted({*steps.round(4).tolist(), _shown(study, name)}),
+        options=_steps(study, name),
         format_func=amount,
         label_visibility="collapsed",
         help="The same budget, in round numbers.",

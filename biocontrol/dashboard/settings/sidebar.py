@@ -10,15 +10,17 @@ from biocontrol import clock
 from biocontrol import landscape as grid
 from biocontrol.dashboard.frame import page
 from biocontrol.dashboard.plan.headline import work_done
-from biocontrol.dashboard.settings.budget_controls import beetle_supply, budget_controls
-from biocontrol.dashboard.settings.paper_method import paper_method_controls
-from biocontrol.dashboard.solving import start_solving
+from biocontrol.dashboard.settings.budget_controls import beetle_supply, budget_controls, budget_options
+from biocontrol.dashboard.settings.solver_controls import solver_controls
+from biocontrol.dashboard.solving import can_follow, start_solving
 from biocontrol.dashboard.widgets.controls import bound, choice, setting
-from biocontrol.dashboard.widgets.text import SOLVER_NAMES, plain
-from biocontrol.dashboard.workspace import action, workspace
+from biocontrol.dashboard.widgets.text import plain
+from biocontrol.dashboard.workspace import UNKNOWN_SPEED, action, workspace
 from biocontrol.ecology.climate import degrees_by_2050
 from biocontrol.ecology.record import FIRST_FIND
 from biocontrol.ecology.species import FIELD_SPREAD_KM_PER_YEAR, SPECIES
+from biocontrol.outcomes.change import what_else_changed
+from biocontrol.outcomes.opening import PRESET
 from biocontrol.scenarios import editing
 from biocontrol.scenarios.kinds import LAST_YEAR
 from biocontrol.scenarios.scenario import Scenario, about, value_of
@@ -29,11 +31,12 @@ from biocontrol.territories.preserves.wording import percents
 from biocontrol.words import counted
 
 _PLACES = {"preserves": "My preserves", "range": "A region"}
-_REAL_BEETLES = {key: f"Real: {one.name}" for key, one in SPECIES.items() if key != "paper"}
+_REAL_BEETLES: dict[str, str] = {key: f"Real: {one.name}" for key, one in SPECIES.items() if key != "paper"}
+_BEETLES = {UNKNOWN_SPEED: "Real, speed unknown", **_REAL_BEETLES, "paper": "What-if: the paper's"}
 
 
 def sidebar(*, on_plan_page: bool = False) -> DeltaGenerator:
-    """Show the side menu, and return the container under the controls of the paper's method, for their chart."""
+    """Show the side menu, and return the container under the budgets, for the chart of the paper's method."""
     scenario = workspace().scenario
     with st.sidebar:
         with st.container(key="solve"):
@@ -42,9 +45,8 @@ def sidebar(*, on_plan_page: bool = False) -> DeltaGenerator:
             )
         if solving and not on_plan_page:
             st.switch_page(page("plan"))
-        if on_plan_page:
-            paper_method_controls()
-        under_sliders = st.container()
+        if not scenario.preserves:  # There it is an advanced setting.
+            solver_controls()
         _where()
         first, folds = _LAYOUTS[scenario.kind.name]
         first(scenario)
@@ -53,12 +55,16 @@ def sidebar(*, on_plan_page: bool = False) -> DeltaGenerator:
         budget_controls()
         if scenario.preserves:
             beetle_supply()
-        for title, controls in (folds | {"Units": _units, "Advanced": _advanced}).items():
-            folded = st.expander(title, key=f"settings {title}", on_change="rerun")
-            if folded.open:
-                with folded:
-                    controls(scenario)
-    return under_sliders
+        under_budgets = st.container()
+        if (more := st.expander("More settings", key="more-settings", on_change="rerun")).open:
+            for title, controls in (
+                {"Budgets": budget_options} | folds | {"Units": _units, "Advanced": _advanced}
+            ).items():
+                folded = more.expander(title, key=f"settings {title}", on_change="rerun")
+                if folded.open:
+                    with folded:
+                        controls(scenario)
+    return under_budgets
 
 
 def _where() -> None:
@@ -69,27 +75,37 @@ def _where() -> None:
         "Where?",
         "where",
         kind if kind in _PLACES else None,
-        lambda place: work.adopt(work.on("preserves" if place == "preserves" else "forecast")) if place else None,
+        lambda place: work.adopt(work.on("preserves" if place == "preserves" else PRESET)) if place else None,
         options=list(_PLACES),
         format_func=_PLACES.__getitem__,
         width="stretch",
+        label_visibility="collapsed",
         help="On your own preserves, a plan names the stand. For a region, up to the hemlock's whole range, it says "
         "which country to work in. Each keeps its own settings when you switch.",
     )
 
 
 def _which_beetle(scenario: Scenario) -> None:
-    names, described = _REAL_BEETLES | {"paper": "What-if: the paper's"}, about("predator.species")
+    work, beetle, described = workspace(), scenario.predator, about("predator.species")
+
+    def choose(choice: str) -> None:
+        follows = can_follow(work) and not scenario.preserves
+        work.choose_beetle(choice)
+        if follows:
+            start_solving()
+
     bound(
         st.selectbox,
         described.label,
         "predator.species",
-        scenario.predator.species,
-        workspace().choose_beetle,
-        options=list(_REAL_BEETLES if scenario.preserves else names),
-        format_func=names.__getitem__,
+        beetle.species if beetle.fast_km_per_year is None else UNKNOWN_SPEED,
+        choose,
+        options=list(_REAL_BEETLES if scenario.preserves else _BEETLES),
+        format_func=_BEETLES.__getitem__,
         help="The two species that are released today." if scenario.preserves else described.help,
     )
+    if work.beetle_change and work.beetle_change[1] == scenario and (words := what_else_changed(*work.beetle_change)):
+        st.caption(plain(words))
 
 
 def pest_controls() -> None:
@@ -120,6 +136,7 @@ def _states(scenario: Scenario) -> None:
         options=list(names),
         format_func=names.__getitem__,
         placeholder="No whole state" if region.counties or region.town or region.patches else "The whole range",
+        label_visibility="collapsed",
         help=described.help,
     )
 
@@ -217,6 +234,8 @@ def _beetles(scenario: Scenario) -> None:
         format="%g",
         help=f"How fast a colony widens. The one field study found {units.length(FIELD_SPREAD_KM_PER_YEAR)} a year.",
     )
+    if scenario.predator.fast_km_per_year is not None:
+        _per_distance("predator.fast_km_per_year", "Spread if they are fast ({}s a year)", units.per_km, step=0.5)
     if scenario.preserves and scenario.preserves.land:
         _takes_hold_here(scenario)
         _share("preserves.least_takes_hold")
@@ -307,8 +326,8 @@ def _units(scenario: Scenario) -> None:
 
 def _advanced(scenario: Scenario) -> None:
     work = workspace()
-    others = [name for name in SOLVER_NAMES if name != "width"]  # That one has its switch at the top.
-    setting("solver.name", st.selectbox, options=others, format_func=SOLVER_NAMES.__getitem__)
+    if scenario.preserves:
+        solver_controls()
     choice("solver.effort", {"quick": "Quick", "normal": "Normal", "high": "High"})
     if scenario.solver.name == "continuous":
         choice("solver.rate", {1: "n", 3: "n³", 5: "n⁵"})
@@ -329,7 +348,7 @@ def _advanced(scenario: Scenario) -> None:
             lambda on: work.adopt(
                 editing.with_preset(scenario, "paper")
                 if on
-                else editing.starting_in(editing.with_preset(scenario, "forecast"), clock.coming_season())
+                else editing.starting_in(editing.with_preset(scenario, PRESET), clock.coming_season())
             ),
             help="Its pest model, beetle, release years and score, as published. Your region and budgets stay.",
         )

@@ -1,6 +1,6 @@
 """Charts in one style. Plotly reads tags in its texts, so names are escaped."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from html import escape
 from typing import Any
 
@@ -9,7 +9,6 @@ import streamlit as st
 from numpy.typing import ArrayLike
 
 from biocontrol.maps.palette import DARK, GROUPS, INFESTED, LIGHT, rgb
-from biocontrol.outcomes.figures import Score
 
 BLUE, ORANGE, GREY, GREEN = "#3579d1", INFESTED, "#77828d", "#2b8c5c"
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "star", "x", "triangle-down", "hourglass")
@@ -52,20 +51,3 @@ def series(chart: go.Figure, name: str, x: ArrayLike, y: ArrayLike, number: int,
 def band(chart: go.Figure, x: Sequence[float], low: Sequence[float], high: Sequence[float], colour: str) -> None:
     outline = {"x": [*x, *reversed(x)], "y": [*low, *reversed(high)], "mode": "none", "fill": "toself"}
     chart.add_scatter(**outline, fillcolor=f"rgba{(*rgb(colour), 0.18)}", hoverinfo="skip", showlegend=False)
-
-
-def score_bars(scores: Mapping[str, Score], colours: Sequence[str] | str = BLUE) -> go.Figure:
-    """Return a chart of the scores as horizontal bars with their 95% intervals, the first on top."""
-    unit = next(iter(scores.values())).unit
-    chart = figure(f"{unit.capitalize()} added", height=max(150, 80 + 36 * len(scores)))
-    chart.add_bar(
-        y=[escape(name) for name in scores],
-        x=[score.mean for score in scores.values()],
-        error_x={"array": [score.margin for score in scores.values()], "color": GREY},
-        text=list(map(str, scores.values())),
-        textposition="none",
-        orientation="h",
-        marker_color=colours,
-        hovertemplate="%{y}: %{text}<extra></extra>",
-    )
-    return chart.update_yaxes(type="category", autorange="reversed").update_layout(margin_t=6)

@@ -1,10 +1,10 @@
 """Maps on a dashboard page. They are drawn and animated in the browser; see biocontrol.maps for what they show."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from pathlib import Path, PurePath
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
 from streamlit import runtime
@@ -12,19 +12,52 @@ from streamlit.components.v1.custom_component import CustomComponent
 
 from biocontrol.dashboard.runtime.shared import remembered
 from biocontrol.dashboard.widgets.download import download
+from biocontrol.dashboard.workspace import action
 from biocontrol.landscape import water
 from biocontrol.maps import Layer, Movie, movie_gif, movie_html, movie_png, web
 from biocontrol.maps.content import Replay
 from biocontrol.maps.flat import flatten
 
 
-def player(movie: Movie, *, key: str, height: int = 520, autoplay: bool = False, start_year: int | None = None) -> None:
+class Dial(NamedTuple):
+    """A choice that a presenter can make in full screen. `turn` is called with the option that they choose."""
+
+    label: str
+    options: Sequence[str]
+    chosen: str
+    turn: Callable[[str], object]
+
+
+def player(
+    movie: Movie,
+    *,
+    key: str,
+    height: int = 520,
+    autoplay: bool = False,
+    start_year: int | None = None,
+    on_click: Callable[[int], None] | None = None,
+    dials: Sequence[Dial] = (),
+    headlined: Sequence[int] | None = None,
+) -> None:
     """Show a movie with its controls, in at most `height` pixels.
 
     `autoplay` (which loops until a control is touched) and `start_year` apply when the visitor first sees this
     `key`. From then on the year and the camera are the visitor's. On the range, a movie that has a `height` can be
-    switched to 3-D.
+    switched to 3-D. `on_click` gets the index of a patch that is clicked, or whose marker is. `headlined` lists the
+    panels whose result the page gives already.
     """
+
+    def turn_dial() -> None:
+        label, option = st.session_state[key].get("dial") or ("", "")
+        for dial in dials:
+            if dial.label == label and option in dial.options:
+                action(dial.turn)(option)
+
+    def deliver_clicks() -> None:
+        for _, patch, *_ in _new_clicks(key):
+            if on_click and patch is not None:
+                on_click(int(patch))
+
     first_year = None if start_year is None else int(start_year)
     offers_relief = movie.height is not None and flatten(movie.shapes).is_grid
     is_raised = offers_relief and st.session_state.get(key, {}).get("raised")
@@ -35,8 +68,26 @@ def player(movie: Movie, *, key: str, height: int = 520, autoplay: bool = False,
         "startYear": first_year,
         "offersRelief": offers_relief,
         "deck": remembered(_decks().movie_deck, movie) if is_raised else None,
+        "clickable": on_click is not None,
+        "prefersPins": True,
+        "lastClick": st.session_state.get(f"{key}:last click", 0),
+        "dials": [
+            {"label": one.label, "options": one.options, "chosen": one.options.index(one.chosen)} for one in dials
+        ],
+        "headlined": headlined,
     }
-    _mount(key, data, on_raised_change=lambda: None)
+    _mount(key, data, on_raised_change=lambda: None, on_clicks_change=deliver_clicks, on_dial_change=turn_dial)
+
+
+def _new_clicks(key: str) -> Iterator[list[Any]]:
+    """Yield the marker, patch, longitude and latitude of each click on a map that has not been handled yet.
+
+    Streamlit merges events that arrive during a run, so the browser repeats each until it is acknowledged.
+    """
+    for number, *click in st.session_state[key].get("clicks") or ():
+        if number > st.session_state.get(f"{key}:last click", 0):
+            st.session_state[f"{key}:last click"] = number
+            yield click
 
 
 def replay_map(replay: Replay, *, key: str, height: int = 520) -> None:
@@ -63,21 +114,17 @@ def layer_map(
     anywhere, and gives the map a search for towns, a choice of backgrounds, and room to zoom far in and out.
     `on_marker` gets the index in `layer.markers` of a marker that is clicked, and the others do not get that click.
     """
-    handled_key = f"{key}:last click"
 
     def deliver_clicks() -> None:
-        # Streamlit merges events that arrive during a run, so the browser repeats each until it is acknowledged.
-        for number, marker, patch, lon, lat in st.session_state[key].get("clicks") or ():
-            if number > st.session_state.get(handled_key, 0):
-                st.session_state[handled_key] = number
-                if marker is not None:
-                    if on_marker and marker < len(layer.markers):
-                        on_marker(int(marker))
-                    continue
-                if on_click and patch is not None:
-                    on_click(int(patch))
-                if on_point:
-                    on_point(float(lon), float(lat))
+        for marker, patch, lon, lat in _new_clicks(key):
+            if marker is not None:
+                if on_marker and marker < len(layer.markers):
+                    on_marker(int(marker))
+                continue
+            if on_click and patch is not None:
+                on_click(int(patch))
+            if on_point:
+                on_point(float(lon), float(lat))
 
     data = {
         "kind": "layer",
@@ -87,7 +134,7 @@ def layer_map(
         "clickable": on_click is not None,
         "pointable": on_point is not None,
         "markersClickable": on_marker is not None,
-        "lastClick": st.session_state.get(handled_key, 0),
+        "lastClick": st.session_state.get(f"{key}:last click", 0),
     }
     _mount(key, data, on_clicks_change=deliver_clicks)
 

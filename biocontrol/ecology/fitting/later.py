@@ -11,7 +11,7 @@ from biocontrol.ecology.fitting import rivals
 from biocontrol.ecology.fitting.counties import CountyStudy
 from biocontrol.ecology.fitting.detection import Run
 from biocontrol.ecology.fitting.scores import TEST_SEED, Row, brier_rows
-from biocontrol.ecology.record import FIRST_FIND, LAST_FIND, RECORD_ENDS
+from biocontrol.ecology.record import FIRST_FIND, LAST_FIND, NEWEST_FIND, RECORD_ENDS, fitted_record
 from biocontrol.ecology.spread import STEP_YEARS, Spread, mixed_model
 from biocontrol.landscape import Landscape
 
@@ -29,6 +29,30 @@ def finds(study: CountyStudy, members: Sequence[Spread], samples: int) -> list[R
     km, _ = KDTree(centres[np.isfinite(record.found)]).query(centres)
     table["km"] = [km[own].min() for own in table["patches"]]
     table["chance"] = run.detected(table["year"].to_numpy()).diagonal()
+    return table.drop(columns="patches").sort_values(["year", "place"]).to_dict("records")
+
+
+def newest_finds(landscape: Landscape, members: Sequence[Spread], samples: int) -> list[Row]:
+    """Return each dated find of the newest list, with the chances that the forecast gave it before it had that list.
+
+    `there` is the chance that the pest had arrived by the find's year, and `reported` that it had been reported.
+    """
+    counties, patches = landscape.counties, landscape.patches
+    canadian = patches[patches["county_fips"] == ""]
+    rows = [
+        (f"{one.name}, {one.state}", one.newest_find, landscape.county_patches(str(one.Index)))
+        for one in counties[counties["newest_find"] < NEWEST_FIND].itertuples()
+    ]
+    rows += [
+        (f"Near {one.town}, {one.state}", one.newest_find, np.array([one.Index]))
+        for one in canadian[canadian["newest_find"] < NEWEST_FIND].itertuples()
+    ]
+    table = pd.DataFrame(rows, columns=["place", "year", "patches"]).astype({"year": int})
+    model = mixed_model(landscape, members, _STEPS, fitted_record(landscape))
+    run = Run.of(sample_arrivals(model, samples, TEST_SEED), table["patches"].tolist(), _STEPS, members)
+    years = table["year"].to_numpy()
+    table["there"] = (np.array([*_STEPS, np.inf])[run.earliest] <= years).mean(axis=0)
+    table["reported"] = run.detected(years).diagonal()
     return table.drop(columns="patches").sort_values(["year", "place"]).to_dict("records")
 
 

@@ -14,8 +14,8 @@ from biocontrol.ecology.fitting import forms, jumps, later, origins, speed, with
 from biocontrol.ecology.fitting.counties import FOLDS, whole_study
 from biocontrol.ecology.fitting.ensemble import Effort, fit_members
 from biocontrol.ecology.fitting.scores import TEST_SEED, Row
-from biocontrol.ecology.pest import fitted
-from biocontrol.ecology.record import FIRST_FIND, LAST_FIND, RECORD_ENDS, full_record
+from biocontrol.ecology.pest import fitted, members
+from biocontrol.ecology.record import FIRST_FIND, LAST_FIND, RECORD_ENDS, fitted_record, full_record
 from biocontrol.ecology.spread import STEP_YEARS, Spread, mixed_model
 from biocontrol.landscape import Landscape, load
 from biocontrol.paths import DATA
@@ -48,7 +48,7 @@ def fit(out: Path, progress: Progress | None = None, effort: Effort = _FULL_EFFO
     study = whole.as_of(RECORD_ENDS)
     tested = by_year[RECORD_ENDS]
     # Only now that they have served as a test may the later finds set the rate of long jumps.
-    found = full_record(landscape).found
+    found = fitted_record(landscape).found
     shipped = jumps.with_jumps(tested, landscape, found, whole.usable, LAST_FIND)
     dating, counties = withheld.skill(whole, by_fold, samples)
     evidence = origins.skill(whole, {origin: by_year[origin] for origin in origins.ORIGINS}, samples)
@@ -59,7 +59,7 @@ def fit(out: Path, progress: Progress | None = None, effort: Effort = _FULL_EFFO
         "later_finds": later.finds(study, tested, samples),
         "jumps": jumps.listed(landscape, found, LAST_FIND),
         "spread_rates": speed.spread_rates(study, {"forecast": shipped, "paper": [fitted("paper")]}, samples),
-        "outlook": [_outlook(landscape, shipped, samples)],
+        **_with_newest_finds(landscape, shipped, samples),
     }
     paper = json.loads((DATA / "pest.json").read_text(encoding="utf-8"))["paper"]
     _write(out / "pest.json", {"paper": paper, "forecast": shipped})
@@ -67,6 +67,19 @@ def fit(out: Path, progress: Progress | None = None, effort: Effort = _FULL_EFFO
     _write(out / "evidence_fits.json", {"by_year": by_year, "by_fold": by_fold}, indent=None)
     counties.to_csv(out / "evidence_counties.csv", encoding="utf-8", lineterminator="\n")
     progress(1, "Done")
+
+
+def update_evidence(out: Path) -> None:
+    """Work out again the part of the evidence that depends on the newest finds, with the constants as they are."""
+    evidence = json.loads((DATA / "evidence.json").read_text(encoding="utf-8"))
+    _write(out / "evidence.json", evidence | _with_newest_finds(load(), members(), _FULL_EFFORT.test_samples))
+
+
+def _with_newest_finds(landscape: Landscape, shipped: Sequence[Spread], samples: int) -> dict[str, list[Row]]:
+    return {
+        "outlook": [_outlook(landscape, shipped, samples)],
+        "newest_finds": later.newest_finds(landscape, shipped, samples),
+    }
 
 
 def _outlook(landscape: Landscape, members: Sequence[Spread], samples: int) -> Row:

@@ -4,6 +4,7 @@ from typing import Any
 
 from biocontrol.files.exports.contents import contents_of
 from biocontrol.outcomes import figures
+from biocontrol.outcomes.speeds import share_words, speeds
 from biocontrol.outcomes.spending import binding_words, total_cost
 from biocontrol.planning.plans import Plan
 from biocontrol.planning.sites import site_table
@@ -36,6 +37,8 @@ def plan_json(plan: Plan) -> dict[str, Any]:
                     f"{prefix}hemlock_acres": one.figures,
                     f"{prefix}acre_years": one.score.mean / one.measure.factor,
                 }
+    if each := speeds(plan):
+        found["speeds"] = [one._asdict() for one in each]
     found |= contents.json()
     if plan.solver is None:
         return found
@@ -51,6 +54,7 @@ def plan_text(plan: Plan) -> str:
     lines = [
         sites.to_string(index=False) if len(sites) else "No releases.",
         *found.sentences,
+        share_words(plan),
         f"The plan adds {found.score_words}, for {total_cost(plan)}.",
         f"The plan keeps every budget. {binding_words(plan)}".strip() if plan.feasible else "The plan breaks a budget.",
         "" if plan.allowed else "The plan releases on land that is closed to it.",

@@ -14,7 +14,6 @@ from biocontrol.files.inputs.kinds import read_plan
 from biocontrol.files.inputs.named_places import named_places
 from biocontrol.files.reading import Upload, read_release_points
 from biocontrol.files.reading.work_sheet import is_work_sheet, read_work_sheet
-from biocontrol.planning.adjusting import requiring
 from biocontrol.planning.plans import Plan, make_plan
 from biocontrol.scenarios.record import SavedJob
 from biocontrol.scenarios.scenario import Scenario
@@ -174,8 +173,8 @@ def keeping(scenario: Scenario, upload: Upload, warn: Warn) -> Scenario:
         remarks = [f"{upload.name}: {doubt}" for doubt in points.doubts]
     else:
         releases = read_plan(upload, scenario, on_steps=False)
-        kept, reasons = requiring(scenario, releases.value)
-        remarks = [f"{upload.name}: {remark}" for remark in (*releases.doubts, *reasons)]
+        kept = scenario.replace(sites={"kept": list(dict.fromkeys([*scenario.sites.kept, *releases.value]))})
+        remarks = [f"{upload.name}: {remark}" for remark in releases.doubts]
     for remark in remarks:
         warn(remark)
     return kept

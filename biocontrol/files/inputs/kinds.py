@@ -135,7 +135,7 @@ KINDS = {
 
 PLAN = FileKind(
     "A plan to score",
-    "Releases to score and edit on Sites: patch or longitude and latitude, and a year.",
+    "Releases to score or to plan around: patch or longitude and latitude, and a year.",
     "",
     read_plan,
 )

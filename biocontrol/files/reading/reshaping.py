@@ -52,7 +52,7 @@ def example_rows(table: Table) -> np.ndarray:
 def without_other_folders(table: Table, wanted: str) -> Table:
     """If some folders of a KML file are named for what is being read, leave out the others."""
     folders = next((column.cells for column in table.columns if column.header == FOLDER), np.zeros(0))
-    paths: list[str] = list(dict.fromkeys(folders.tolist()))
+    paths: list[str] = list(dict.fromkeys(map(str, folders)))
     others = [
         path for path in paths if not any(re.fullmatch(wanted, " ".join(words(its))) for its in path.split(" / "))
     ]

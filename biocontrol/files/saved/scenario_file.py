@@ -33,6 +33,9 @@ def load_scenario(
 
     `report` is told what was read and skipped of the files that the scenario names. `warn` is told each doubt about
     them; without it, `report` is.
+
+    >>> biocontrol.load_scenario("uncertain").time.releases
+    (2027, 2029, 2031, 2033)
     """
     if source in PRESETS:
         return example() if source == "preserves" else Scenario.preset(str(source))

@@ -48,12 +48,14 @@ def _build(sources: Path, out: Path) -> None:
     patches["hemlock_acres"], checks = acres.hemlock_acres(sources, patches, rasters.forest_share(sources, points))
     patches = patches.join(places.names(sources, patches, towns))
     patches = patches.join(detections.per_patch(patches, counties, finds))
+    gazetteer = places.gazetteer(sources)
+    patches["newest_find"], counties["newest_find"] = detections.newest(sources, patches, counties, gazetteer)
     counties["patches"] = [" ".join(map(str, members)) for members in counties["patches"]]
 
     out.mkdir(parents=True, exist_ok=True)
     _write(patches[list(provenance())], out / "patches.csv")
     _write(counties.drop(columns="detection_is").reset_index(), out / "counties.csv")
-    _write(places.gazetteer(sources), out / "towns.csv")
+    _write(gazetteer, out / "towns.csv")
     (out / "acres.json").write_text(json.dumps(checks, indent=1) + "\n", encoding="utf-8", newline="\n")
     trends = {name: _centidegrees(trend) for name, trend in weather.trends_c(sources, patches).items()}
     np.savez_compressed(

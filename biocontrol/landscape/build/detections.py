@@ -1,9 +1,11 @@
-"""The five lists of pest detections, merged."""
+"""The six lists of pest detections, merged."""
 
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+
+from biocontrol.landscape.grid import great_circle_km
 
 _LIST_YEAR = 2014
 # Leelanau, Michigan, was reported between March 2024 and February 2025.
@@ -20,7 +22,10 @@ _TOWN_OF = {
     "Niagara Glen": "Niagara Falls",
     "Wainfleet": "Port Colborne",
     "Grafton": "Cobourg",
+    "Haldimand County": "Dunnville",
 }
+# In these large counties the newest list names a place, so only the patch of a town close to it is marked.
+_TOWN_IN_COUNTY = {"36031": "Keeseville, NY", "23009": "Tremont, ME"}
 
 
 def _read(sources: Path, name: str) -> pd.DataFrame:
@@ -87,3 +92,26 @@ def per_patch(patches: pd.DataFrame, counties: pd.DataFrame, finds: pd.DataFrame
     records = pd.concat([american, canadian]).dropna(subset="first_detection").astype({"patches": int})
     earliest = records.sort_values("first_detection", kind="stable").drop_duplicates("patches").set_index("patches")
     return earliest[["first_detection", "detection_is"]].reindex(patches.index).fillna({"detection_is": ""})
+
+
+def newest(
+    sources: Path, patches: pd.DataFrame, counties: pd.DataFrame, towns: pd.DataFrame
+) -> tuple[pd.Series, pd.Series]:
+    """Return the years of the newest list, by patch and by county, wherever they are earlier than the other lists'.
+
+    They are kept apart from those, so that the forecast's constants and its tests stay as they were fitted.
+    """
+    finds, by_patch = _read(sources, "newest_detections"), np.full(len(patches), np.nan)
+    for find in finds.itertuples():
+        own = np.arange(len(patches)) if pd.isna(find.fips) else np.array(counties.loc[find.fips, "patches"])
+        town = f"{_TOWN_OF[find.place]}, {find.state}" if pd.isna(find.fips) else _TOWN_IN_COUNTY.get(find.fips)
+        if town:
+            lon, lat = towns.set_index("label").loc[town, ["lon", "lat"]]
+            own = own[[np.argmin(great_circle_km(patches["lon"].iloc[own], patches["lat"].iloc[own], lon, lat))]]
+        by_patch[own] = np.fmin(by_patch[own], find.year)
+    lasting = patches["first_detection"].mask(patches["detection_is"] == "eradicated")
+    by_county = finds.dropna(subset="fips").set_index("fips")["year"].reindex(counties.index)
+    return (
+        pd.Series(by_patch, patches.index).mask(lasting <= by_patch),
+        by_county.mask(counties["known_by"] <= by_county),
+    )

@@ -14,7 +14,9 @@ export default async function ({ data, parentElement, setStateValue, setTriggerV
   try {
     const { mount } = await loading;
     const sendClicks = (clicks) => setTriggerValue("clicks", clicks);
-    return mount(parentElement, { ...data, sendClicks, askForDeck: (wanted) => setStateValue("raised", wanted) });
+    const turnDial = (turned) => setTriggerValue("dial", turned);
+    const askForDeck = (wanted) => setStateValue("raised", wanted);
+    return mount(parentElement, { ...data, sendClicks, turnDial, askForDeck });
   } catch (error) {
     loading = undefined;
     throw error;

@@ -1,4 +1,5 @@
 // The movie: the pest and the beetles year by year, on one or two flat maps or on one in 3-D.
+import { Dials } from "./dials.js";
 import { Playback } from "./playback.js";
 import { swatch } from "./shell.js";
 import { make, rgb, setText } from "./support.js";
@@ -21,12 +22,20 @@ export class Player extends Playback {
     this.press("sampled", () => this.choose({ sampled: true }));
     this.press("flat", () => this.wantRelief(false));
     this.press("raised", () => this.wantRelief(true));
+    this.dials = new Dials(this);
+  }
+
+  update(options) {
+    this.dials.update(options);
+    this.root.dataset.headlined = Boolean(options.headlined);
+    return super.update(options);
   }
 
   setScene(scene, bytes) {
     accumulate(bytes, bytes.length / scene.years.length);
     super.setScene(scene, bytes);
-    this.keySteps = scene.captions.flatMap((text, step) => (text && text !== scene.captions[step - 1] ? [step] : []));
+    const newCaptions = scene.captions.flatMap((text, step) => (text && text !== scene.captions[step - 1] ? [step] : []));
+    this.keySteps = scene.keySteps.length ? scene.keySteps : newCaptions;
     this.part("note").textContent = scene.note;
     this.part("modes").hidden = !scene.hasFuture;
     this.part("solo").hidden = scene.panels.length < 2 || scene.sharedSteps > this.last;
@@ -92,11 +101,13 @@ export class Player extends Playback {
   announce(step) {
     super.announce(step);
     const { years, standings, recordEnds, panels, sharedSteps, sharedTitle } = this.scene;
+    const isLast = step === this.last;
     setText(this.part("year"), String(years[step]));
     setText(this.part("standing"), standings[step]);
     this.part("standing").classList.toggle("bc-forecast", years[step] > recordEnds);
     this.part("scrub").setAttribute("aria-valuetext", years[step]);
     for (const panel of this.panels) {
+      panel.title.classList.toggle("bc-result", Boolean(isLast && this.options.headlined?.includes(panel.index)));
       setText(panel.title.firstChild, step < sharedSteps ? sharedTitle : panels[panel.index].title);
       setText(panel.title.lastChild, panels[panel.index].readouts[step] ?? "");
     }

@@ -182,7 +182,7 @@ export class Relief {
 
   click({ clientX, clientY }) {
     const { pressed, shell } = this;
-    if (!shell.clicked || Math.hypot(clientX - pressed.clientX, clientY - pressed.clientY) > CLICK_SLACK_PX) return;
+    if (Math.hypot(clientX - pressed.clientX, clientY - pressed.clientY) > CLICK_SLACK_PX) return;
     const { left, top } = this.element.getBoundingClientRect();
     const patch = this.deck.pickObject({ x: clientX - left, y: clientY - top, layerIds: ["patches"] })?.object.patch;
     if (patch !== undefined) shell.clicked({ patch, point: shell.shapes.points[patch] });

@@ -2,6 +2,7 @@
 import { Finder } from "./finder.js";
 import { CLICK_SLACK_PX, Gestures } from "./gestures.js";
 import { Pins, symbolShape } from "./pins.js";
+import { lonLat } from "./plane.js";
 import { Relief } from "./relief.js";
 import { loadShapes } from "./shapes.js";
 import { Stage } from "./stage.js";
@@ -22,7 +23,7 @@ function lineOf(element) {
 /** Subclasses define `show`, for a new scene or theme, and `describe`, the tooltip's lines for a patch. */
 export class Shell {
   constructor(parent, memory, kind) {
-    this.memory = memory;
+    Object.assign(this, { memory, clicks: [] });
     this.root = make("div", `bc-map bc-${kind}`);
     this.root.innerHTML = SHARED.markup;
     for (const part of this.root.querySelectorAll(`[data-only]:not([data-only~=${kind}])`)) part.remove();
@@ -62,6 +63,7 @@ export class Shell {
   async update(options) {
     const previous = this.options;
     this.options = options;
+    this.clicks = this.clicks.filter(([number]) => number > options.lastClick);
     this.root.dataset.key = options.key;
     this.stage.waterUrl = options.waterUrl;
     this.fitHeight();
@@ -217,16 +219,29 @@ export class Shell {
       hover(pressed);
       if (pointerType === "touch") fading = setTimeout(() => hover(undefined), TAPPED_TOOLTIP_MS);
       const hit = this.stage.pick(...pressed, false);
-      if (hit) this.clicked?.(hit);
+      if (hit) this.clicked(hit);
       pressed = undefined;
     });
     this.listen(surface, "pointerleave", (event) => event.pointerType === "touch" || hover(undefined));
     this.gestures = new Gestures(this, surface, locate);
   }
 
+  /** Send this click, and again any that the server has not yet acknowledged. Their numbers only ever rise. */
+  clicked({ patch, point, pin }) {
+    const { clickable, pointable, markersClickable, prefersPins, lastClick, sendClicks } = this.options;
+    const marker = markersClickable && pin ? pin.marker : null;
+    const target = (prefersPins ? pin?.patch : undefined) ?? patch ?? null;
+    if (this.presenting || (marker === null && !pointable && !(clickable && target !== null))) return;
+    const number = Math.max(lastClick, this.memory.lastClick ?? 0) + 1;
+    this.memory.lastClick = number;
+    this.clicks = [...this.clicks, [number, marker, target, ...lonLat(point)]];
+    sendClicks(this.clicks);
+  }
+
   showTooltip() {
     const { relief, pointer } = this;
-    const found = relief.isShown ? relief.hit : pointer && this.stage.pick(...pointer, !this.options.clickable);
+    const prefersPins = this.options.prefersPins || !this.options.clickable;
+    const found = relief.isShown ? relief.hit : pointer && this.stage.pick(...pointer, prefersPins);
     const hit = found && (found.pin || found.area || found.patch !== undefined) ? found : undefined;
     if (!hit && !this.hovered) return;
     this.hovered = hit;

@@ -88,14 +88,17 @@ export class Stage {
     // A legend that gains a row makes the map lower, which must not change the scale that the visitor chose.
     if (!stacked && this.boxes?.[0].width === size.width) this.memory.camera.zoom *= this.fitScale / fitScale;
     this.fitScale = fitScale;
-    this.boxes = panels.map(({ element }, place) => {
+    // One above the other, as on a phone, a map with the plan comes before one without.
+    const isReversed = stacked && panels.at(-1).pins.drawn.length > panels[0].pins.drawn.length;
+    this.boxes = panels.map(({ element }, index) => {
+      const place = isReversed ? panels.length - 1 - index : index;
       const box = { x: stacked ? 0 : place * (width - size.width), y: stacked ? place * (height - size.height) : 0 };
       element.style.cssText = `left:${box.x}px;top:${box.y}px;width:${size.width}px;height:${size.height}px`;
       return { ...box, ...size };
     });
     if (this.memory.framed) this.frame(this.memory.framed);
     else this.moveTo(this.memory.camera);
-    this.reveal(panels[0].pins.selected?.point);
+    this.reveal(panels.at(-1).pins.selected?.point);
   }
 
   /** The scale at which a box of the plane fills a panel. */

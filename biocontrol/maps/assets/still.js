@@ -1,5 +1,4 @@
-// A still map of one value for each patch, which can report clicks.
-import { lonLat } from "./plane.js";
+// A still map of one value for each patch.
 import { Shell, swatch } from "./shell.js";
 import { make, rgb } from "./support.js";
 
@@ -19,12 +18,6 @@ export function describeValue(scene, { colours }, patch) {
 export class Still extends Shell {
   constructor(parent, memory) {
     super(parent, memory, "layer");
-    this.clicks = [];
-  }
-
-  update(options) {
-    this.clicks = this.clicks.filter(([number]) => number > options.lastClick);
-    return super.update(options);
   }
 
   show() {
@@ -43,16 +36,5 @@ export class Still extends Shell {
 
   describe(panel, patch) {
     return describeValue(this.scene, panel, patch);
-  }
-
-  /** Send this click, and again any that the server has not yet acknowledged. Their numbers only ever rise. */
-  clicked({ patch, point, pin }) {
-    const { clickable, pointable, markersClickable, lastClick, sendClicks } = this.options;
-    const marker = markersClickable && pin ? pin.marker : null;
-    if (marker === null && !pointable && !(clickable && patch !== undefined)) return;
-    const number = Math.max(lastClick, this.memory.lastClick ?? 0) + 1;
-    this.memory.lastClick = number;
-    this.clicks = [...this.clicks, [number, marker, patch ?? null, ...lonLat(point)]];
-    sendClicks(this.clicks);
   }
 }

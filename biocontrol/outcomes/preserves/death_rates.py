@@ -12,10 +12,10 @@ from biocontrol.stewardship.trees import census_of
 
 TITLE = "How fast trees die"
 _METHOD = (
-    "The observed rates are yearly deaths, from all causes, of tagged hemlocks of 5 inches and more. They were computed "
-    "from the vegetation plots of the National Ecological Observatory Network (DP1.10098) and of the National Park "
-    "Service. Neither names the pest or records treatment; some trees in the Smokies burned, and Bartlett noted almost "
-    "no insect damage. Ours is for 100 acres at about the same place, in the same years, with no survey."
+    "The observed rates are yearly deaths, from all causes, of tagged hemlocks of 5 inches and more. They were "
+    "computed from the vegetation plots of the National Ecological Observatory Network (DP1.10098) and of the National"
+    " Park Service. Neither names the pest or records treatment; some trees in the Smokies burned, and Bartlett noted "
+    "almost no insect damage. Ours is for 100 acres at about the same place, in the same years, with no survey."
 )
 
 
@@ -45,7 +45,7 @@ SITES = (
 
 
 def our_rates(site: Site) -> tuple[float, float, float]:
-    """Return the percent of a site's trees that the model kills each year: as expected, and at each end of our range."""
+    """Return the percent of a site's trees that the model kills a year: as expected, and at each end of our range."""
     land = {
         "name": site.name,
         "shape": f"POINT ({site.lon} {site.lat})",
@@ -79,8 +79,8 @@ def section() -> Section:
     ]
     finding = (
         f"Our figure lies within the observed 95% range at {close} of {len(SITES)} sites. So every number of trees is "
-        f"shown with a range, for {SITE_FACTOR_WORDS} our rate. That range holds the observed rate at {held} sites, and "
-        f"meets the observed range at {meeting}. Its width was chosen with these sites in view; the rates were not."
+        f"shown with a range, for {SITE_FACTOR_WORDS} our rate. That range holds the observed rate at {held} sites, "
+        f"and meets the observed range at {meeting}. Its width was chosen with these sites in view; the rates were not."
     )
     columns = ["Site", "Years", "Trees", "Observed, % a year (95% range)", "Ours (our range)"]
     return Section(title=TITLE, finding=finding, table=pd.DataFrame(rows, columns=columns), method=_METHOD)

@@ -102,7 +102,7 @@ def measure(case: Case, progress: Progress = silent) -> list[dict[str, Any]]:
     if case.scenario is None:
         return [{"series": series, "value": value, "bound": 1} for series, value in knapsack_values(case.x).items()]
     study = Study(case.scenario)
-    problem = study.problem(study.futures(progress))
+    problem = study.problem(progress)
     problem.objective.singles(progress)
     try:
         solution = run_solver(study, problem, progress)

@@ -77,6 +77,10 @@ class Description(Aspect, ABC):
         """Say whether the scenario's beetles are clearly better than any that were seen in the field."""
         return False
 
+    def with_species(self, species: str) -> Scenario:
+        """Return the scenario for another species of beetle."""
+        return self.scenario.replace(predator={"species": species})
+
     @property
     def cases(self) -> dict[str, Scenario]:
         """Return, by name, the scenarios with other assumptions that a plan should be tried under."""

@@ -39,7 +39,8 @@ class Plane:
 
     def _moved(self, shapes: np.ndarray, direction: str) -> np.ndarray:
         def move(corners: np.ndarray) -> np.ndarray:
-            return np.column_stack(self._projection.transform(*corners.T.tolist(), direction=direction))
+            x, y = corners[:, 0].tolist(), corners[:, 1].tolist()
+            return np.column_stack(self._projection.transform(x, y, direction=direction))
 
         return shapely.transform(np.array(shapes, object), move)
 

@@ -12,11 +12,13 @@ from biocontrol.outcomes import figures
 from biocontrol.outcomes.assumptions import in_words
 from biocontrol.outcomes.recommendation import recommendation
 from biocontrol.outcomes.sites import readable_sites
+from biocontrol.outcomes.speeds import share_words
 from biocontrol.outcomes.spending import binding_words, spending, total_cost
 from biocontrol.planning.plans import Plan
 from biocontrol.scenarios.scenario import labelled
 from biocontrol.stewardship.jobs import Job
 from biocontrol.territories import territory_of
+from biocontrol.words import upper_first
 
 
 class Contents:
@@ -36,7 +38,8 @@ class Contents:
         has_map = territory_of(plan.scenario).patches.shapes is not None
         return {
             "recommendation": recommendation(plan),
-            "cost": total_cost(plan),
+            "shares": share_words(plan),
+            "conditions": self.conditions(),
             "found": figures.outcome(plan),
             "certificate": figures.certificate(plan),
             "score_meaning": figures.score_meaning(plan.scenario),
@@ -50,7 +53,7 @@ class Contents:
 
     def conditions(self) -> list[str]:
         """Return what the advice depends on, beyond the plan's own warnings."""
-        return []
+        return [warning] if (warning := figures.unrecovered(self.plan)) else []
 
     def json(self) -> dict[str, Any]:
         """Return the land's own keys in the command line's JSON."""
@@ -72,25 +75,26 @@ class Contents:
     def _summary(self) -> list[tuple[str, Any]]:
         plan = self.plan
         found, words = figures.outcome(plan), territory_of(plan.scenario).words
-        unit, end = found.measure.unit.capitalize(), plan.scenario.time.end
         rows: list[tuple[str, Any]] = [
-            ("Result", " ".join(found.sentences)),
-            (f"{unit} {found.measure.of}".strip(), figures.as_number(found.number(found.figures["total"]))),
+            (upper_first(side.found.label) + side.tag, figures.as_number(side.found.reached)) for side in found.sides
         ]
-        own = "the what-if's beetles" if found.field else "beetles"
-        for one, beetles in ((found.field, "real beetles"), (found, own)):
-            if one:
-                for key in ("without", "with"):
-                    amount = figures.as_number(one.number(one.figures[key]))
-                    rows.append((f"{unit} with {beetles} in {end}, {key} the plan", amount))
-                score = figures.as_number(figures.rounded(one.score.mean))
-                rows.append((f"{one.score.unit.capitalize()} added, with {beetles}", score))
+        for _, tag, one in found.sides:
+            if one.anyway:
+                without = figures.as_number(one.number(one.figures["without"]))
+                rows.append((f"{upper_first(one.label)}{tag}, without the plan", without))
+            rows.append(
+                (f"{one.score.unit.capitalize()} added{tag}", figures.as_number(figures.rounded(one.score.mean)))
+            )
+        total = figures.as_number(found.number(found.figures["total"]))
+        premise = [f"It is a what-if, in which {found.premise}."] if found.field else []
         return [
             *rows,
-            ("Range", found.spread),
+            (f"{found.measure.unit.capitalize()} {found.measure.of}".strip(), total),
+            ("Notes", " ".join([*premise, share_words(plan), *found.sentences[1:]]).strip()),
+            ("Range", found.spread_words),
             ("Cost", total_cost(plan)),
             *((title, text) for title, text in (("Quality", figures.certificate(plan)), ("Sites", words.site)) if text),
-            *(("Warning", labelled(warning)) for warning in plan.warnings),
+            *(("Warning", labelled(warning)) for warning in (*plan.warnings, *self.conditions())),
         ]
 
     def release_numbers(self) -> list[int]:

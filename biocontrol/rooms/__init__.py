@@ -1,0 +1,1 @@
+"""Rooms, in which a class or a meeting sends named plans to one screen."""
