@@ -14,6 +14,9 @@ FINGER_LAKES = Scenario.preset("forecast").replace(
     solver={"effort": "quick"},
 )
 FEW_FUTURES = FINGER_LAKES.replace(sampling={"samples": 32}, solver={"roundings": 20})
+UNKNOWN_SPEED = Scenario.preset("uncertain").replace(
+    region={"states": ["PA"]}, sampling={"samples": 64}, solver={"effort": "quick", "roundings": 20}
+)
 FORMULA = '=HYPERLINK("x","y")'
 SCRIPT = "<script>alert(1)</script>"
 

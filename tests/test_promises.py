@@ -7,7 +7,7 @@ import pytest
 
 import biocontrol
 from biocontrol.cli import cli
-from biocontrol.dashboard.frame import PAGES
+from biocontrol.dashboard.frame import FORMER_PAGES, PAGES
 from biocontrol.paths import ROOT
 
 PROGRAM = """
@@ -45,7 +45,8 @@ assert Refusal is InputError and load().size == 3528 and load().locate(-76.502, 
 FLAGS = {
     "app": "--port --host --no-browser",
     "solve": "--json --samples --seed --solver --beta --lambda --effort --rate --time-limit "
-    "--certify --no-certify --out",
+    "--certify --no-certify --out --keep",
+    "close": "--out --spent --carry-over",
     "evaluate": "--json --samples --seed",
     "simulate": "--json --samples --seed --plan --out",
     "experiment": "--full --out",
@@ -76,7 +77,7 @@ def test_released_flags_and_pages_remain():
         "learn",
         "challenge",
         "experiments",
-    } <= set(PAGES)
+    } <= {*PAGES, *FORMER_PAGES}
 
 
 def test_the_paper_preset_gives_the_released_result():

@@ -20,7 +20,7 @@ MENU = {
     "Teach": ("learn", "challenge", "room", "experiments"),
 }
 PAGES = tuple(name for names in MENU.values() for name in names)
-_FORMER_PAGES = ("sites",)
+FORMER_PAGES = ("sites",)
 """These addresses still work, and lead to the page that has taken their place."""
 _ASSETS = Path(__file__).with_name("assets")
 _STYLE = _ASSETS / "style.css"
@@ -34,13 +34,13 @@ def page(name: str) -> StreamlitPage:
         title=name.capitalize(),
         url_path=name,
         default=name == "home",
-        visibility="hidden" if name in _FORMER_PAGES else "visible",
+        visibility="hidden" if name in FORMER_PAGES else "visible",
     )
 
 
 def navigation() -> StreamlitPage:
     st.session_state["framed"] = True
-    menu = MENU | {"": (*MENU[""], *_FORMER_PAGES)}
+    menu = MENU | {"": (*MENU[""], *FORMER_PAGES)}
     return st.navigation({group: [page(name) for name in names] for group, names in menu.items()}, position="top")
 
 
@@ -59,7 +59,7 @@ def begin(title: str) -> Workspace:
     st.set_page_config(f"{title} · Biocontrol", str(_ICON), layout="wide")
     st.html(_STYLE)
     if st.context.url:
-        st.components.v2.component("biocontrol_frame", js=_SCRIPT)(key="frame-script", data=(*PAGES, *_FORMER_PAGES))
+        st.components.v2.component("biocontrol_frame", js=_SCRIPT)(key="frame-script", data=(*PAGES, *FORMER_PAGES))
     st.session_state["page title"] = title
     autosave.connect(by_link="preset" in st.query_params or "settings" in st.query_params)
     work = workspace()

@@ -211,7 +211,7 @@ class Layer:
     values: NDArray[np.floating]
     description: str
     unit: str = ""
-    scale: Literal["green", "heat", "pest", "cool", "years", "diverging"] = "green"
+    scale: Literal["green", "heat", "pest", "cool", "votes", "years", "diverging"] = "green"
     limits: tuple[float, float] | None = None
     categories: Sequence[str] | None = None
     tooltips: Sequence[str] | None = None

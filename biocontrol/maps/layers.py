@@ -175,16 +175,17 @@ def votes_layer(plan: Plan, votes: np.ndarray, cases: int) -> Layer:
 
 def choices_layer(scenario: Scenario, votes: np.ndarray, title: str, unit: str, rival: Plan | None = None) -> Layer:
     """Return a map of how many of a room's entries chose each patch, with the sites of the solver's plan if given."""
-    focus = ground(scenario)["focus"]
+    focus, chosen = ground(scenario)["focus"], ground(scenario)["shapes"].points[votes > 0]
     return Layer(
         title,
         np.where(votes > 0, votes, np.nan),
         f"{title}: the number of {unit} for each patch.",
         unit,
-        "pest",
-        (0, max(int(votes.max()), 2)),
+        "votes",
+        (1, max(int(votes.max()), 2)),
         markers=markers(scenario, rival.releases, group="The solver's releases") if rival else (),
         number_format=".0f",
         missing="None",
+        view=None if focus or not votes.any() else (*(chosen.min(axis=0) - 1), *(chosen.max(axis=0) + 1)),
         **ground(scenario, focus=focus and sorted({*focus, *np.flatnonzero(votes).tolist()})),
     )

@@ -33,6 +33,7 @@ SCALES = {
     "green": ("#e6f0c2", "#b2d999", "#6cb877", "#2b8c5c", "#0a5640"),
     "heat": ("#fdeec0", "#fbc46e", "#ef8a36", "#c9471c", "#7a1c1c"),
     "pest": (HEALTHY, "#d9dc9c", "#f3c877", "#ef9849", INFESTED),
+    "votes": ("#f08c1d", "#c22e4f", "#4a0f63"),
     "cool": ("#e6f1ee", "#b3dbe4", "#79b7db", "#4489cb", PROTECTED),
     "years": ("#3b1466", "#8a2678", "#d04a60", "#f58c46", "#fbdc7c"),
     "diverging": ("#1f509e", "#7fb0d9", "#f3ecd8", "#f0a060", "#b23a14"),

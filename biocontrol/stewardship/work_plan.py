@@ -17,7 +17,7 @@ from biocontrol.scenarios.scenario import Scenario
 from biocontrol.stewardship.allowance import most_for_treatment
 from biocontrol.stewardship.ground import Ground, Point
 from biocontrol.stewardship.groves import groves, valued
-from biocontrol.stewardship.jobs import PAID, Job, job_at
+from biocontrol.stewardship.jobs import PAID, Job, job_at, located
 from biocontrol.stewardship.keeping import Loss, kept_jobs
 from biocontrol.stewardship.surveys import plan_checks, plan_surveys
 from biocontrol.stewardship.treatment import Treatments, as_treated, past_treatments, plan_treatments
@@ -130,7 +130,8 @@ def _explained(scenario: Scenario, treatments: Sequence[Job]) -> list[Job]:
 
     def why(job: Job) -> str:
         stand = land.cells.stand[job.cell]
-        reason = "infested, and can still be saved"
+        is_found = np.isfinite(land.first_find[land.cells.preserve[job.cell]])
+        reason = f"{'infested' if is_found else 'presumed infested'}, and can still be saved"
         if is_valued[stand] or is_grove[stand]:
             matters = ", ".join(land.stands["values"][stand]) or ("highest priority" if is_valued[stand] else "")
             reason = ": ".join(filter(None, ["a grove to keep whole" * bool(is_grove[stand]), matters]))
@@ -154,9 +155,14 @@ def _numbered(scenario: Scenario, jobs: list[Job]) -> list[Job]:
 
     Treatments and releases get the lowest, as they are the ones that people talk about.
     """
-    proposed = {(job.do, job.year, job.lon, job.lat): job.id for job in scenario.work.jobs if not job.kept}
+
+    def identity(job: Job) -> tuple[object, ...]:
+        """A treatment is the same one anywhere in its stand, since its point is only the middle of an area."""
+        return job.do, job.year, *((job.preserve, job.stand) if job.do == "treat" and job.stand else (job.lon, job.lat))
+
+    proposed = {identity(job): job.id for job in located(scenario, scenario.work.jobs) if not job.kept}
     unused, numbered = count(last_number(scenario) + 1), []
     for job in sorted(jobs, key=lambda job: (job.do not in PAID, job.year, ACTIONS.index(job.do), job.rank)):
-        number = job.id or proposed.pop((job.do, job.year, job.lon, job.lat), 0) or next(unused)
+        number = job.id or proposed.pop(identity(job), 0) or next(unused)
         numbered.append(replace(job, id=number, why="Your choice" if job.standing == "edited" else job.why))
     return numbered

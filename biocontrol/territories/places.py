@@ -108,8 +108,8 @@ def park_patches(landscape: Landscape, given: str) -> np.ndarray:
         return np.flatnonzero(parks == found[0])
     if own == spelling(name):
         return np.empty(0, int)
-    close = " or ".join(map(repr, found or difflib.get_close_matches(name, known, 3, 0.8)))
-    remedy = f"Did you mean {close}?" if close else "It knows only national ones, so try a town close by."
+    close = " or ".join(map(repr, found or difflib.get_close_matches(name, known, 3, 0.85)))
+    remedy = f"Did you mean {close}?" if close else "It knows only the larger national ones, so try a town close by."
     raise InputError(f"The grid knows no park or forest {given!r}. {remedy}")
 
 

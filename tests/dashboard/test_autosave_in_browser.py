@@ -55,7 +55,7 @@ def test_the_owner_gets_old_work_with_no_cookie_and_no_visitor_does(browser, fix
     with server() as (address, process), small() as mine, small() as strangers:
         strangers.add_init_script(NO_CLIPBOARD)
         stranger = opened(strangers, f"{address}/files?key={'0' * 32}")
-        shows(stranger, FORECAST)
+        shows(stranger, Scenario.preset("uncertain"))
 
         (key,) = re.findall(rf"{address}/\?key=(\w+)", capfd.readouterr().out)
         first = opened(mine, f"{address}/files?key={key}")

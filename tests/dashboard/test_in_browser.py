@@ -34,7 +34,7 @@ from tests.driving import (
     tab,
     unfold,
 )
-from tests.examples import SCRIPT, patch_at
+from tests.examples import SCRIPT, UNKNOWN_SPEED, patch_at
 
 pytestmark = pytest.mark.browser
 COUNTIES = ("Tompkins", "Schuyler", "Seneca", "Cayuga", "Yates", "Ontario")
@@ -67,21 +67,27 @@ def upload(page, name, content):
     box.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/plain", "buffer": content})
 
 
+def crew_sheet(page):
+    return pd.read_csv(io.BytesIO(downloaded(page, "Crew's sheet")))
+
+
 def headline(page):
     solved(page)
-    return page.get_by_test_id("stMetric").filter(has_text="What if beetles spread").get_by_test_id("stMetricValue")
+    return page.get_by_test_id("stMetric").first.get_by_test_id("stMetricValue")
 
 
 def test_a_deep_link_on_a_fresh_server_and_settings_that_survive_a_change_of_page(browser, address):
     with visit(browser, f"{address}/plan?preset=paper") as page:
         ready(page, "layer")
         enter(page, "Volunteer miles a year", 777)
-        go(page, "Sites")
+        page.goto(f"{address}/sites")
+        expect(page).to_have_url(f"{address}/plan")
         expect(page.get_by_role("spinbutton", name="Volunteer miles a year")).to_have_value("777")
         go(page, "Learn")
         go(page, "Plan")
         expect(page.get_by_role("spinbutton", name="Volunteer miles a year")).to_have_value("777")
 
+        unfold(page, "More settings")
         unfold(page, "Advanced")
         expect(page.get_by_label("The paper's own setup", exact=True)).to_be_checked()
         choose(page, "Effort", "High")
@@ -96,8 +102,8 @@ def test_a_newcomer_gets_a_playing_plan_for_their_state_in_three_clicks(browser,
         page.get_by_role("combobox", name="your state").click()
         page.get_by_role("option", name="Connecticut").click()
         button(page, "Make a plan").click()
-        expect(headline(page)).to_contain_text("0 → ")
-        expect(page.get_by_text("of the best possible")).to_be_visible()
+        solved(page)
+        expect(page.get_by_text("% of the best")).to_have_count(2)
         player = ready(page)
         box = player.bounding_box()
         assert box["y"] + box["height"] <= 768
@@ -106,26 +112,58 @@ def test_a_newcomer_gets_a_playing_plan_for_their_state_in_three_clicks(browser,
         button(player, "Play").click()
         expect(player).to_have_attribute("data-year", "2051")
         assert player.locator(".bc-stage").screenshot() != before
-        assert set(pd.read_csv(io.BytesIO(downloaded(page, "Download as CSV")))["state"]) == {"CT"}
+        tab(page, "Export")
+        button(page, "Download the data").click()
+        sites = pd.read_csv(io.BytesIO(downloaded(page, "CSV")))
+        page.keyboard.press("Escape")
+        assert set(sites["state"]) == {"CT"}
 
         player.get_by_label("Year").fill("45")
         page.get_by_test_id("stMain").evaluate("main => main.scrollTo(0, 0)")
         scene = player.get_attribute("data-scene")
         page.get_by_role("slider", name="Slide beetles").press("ArrowLeft")
-        expect(page.get_by_text("The change:")).to_be_visible()
+        expect(page.get_by_text("if fast, −$")).to_be_visible()
         expect(player).not_to_have_attribute("data-scene", scene)
         expect(player).to_have_attribute("data-year", "2041")
         assert player.bounding_box() == box
         solved(page)
         assert not accessibility_faults(page)
 
-        page.get_by_text("Paper's method: β, λ").click()
+        choose(page, "Solver", "Solver: The paper's method")
         solved(page)
         sidebar = page.get_by_test_id("stSidebar")
         sliders = sidebar.get_by_test_id("stSlider")
-        for shown in sliders.filter(has_text="Beta"), sliders.filter(has_text="Lambda"), player:
+        for shown in sliders.filter(has_text="Beta"), sliders.filter(has_text="Lambda"), sliders.last, player:
             expect(shown).to_be_in_viewport(ratio=1)
-        expect(sidebar.get_by_test_id("stPlotlyChart")).to_be_in_viewport(ratio=1)
+        expect(sidebar.get_by_test_id("stPlotlyChart")).to_be_in_viewport()
+
+
+def test_a_presenter_moves_a_release_on_the_map_and_a_budget_and_the_plan_in_full_screen(browser, address):
+    plan, grid = solve(UNKNOWN_SPEED), landscape.load()
+    (old,), (new,) = grid.index_of([plan.releases[0].patch]), grid.locate(-79.9, 40.6)
+    with visit(browser, f"{address}/plan?settings={link.encode(UNKNOWN_SPEED)[0]}") as page:
+        settle(page)
+        button(page, "Solve").click()
+        first = headline(page).inner_text()
+        button(page, "Save").click()
+        expect(page.get_by_role("row", name="Pennsylvania")).to_contain_text(first)
+        go(page, "Plan")
+        at_rest(player := ready(page))
+        page.mouse.click(*point(player, old, 1))
+        button(page, "Move").click()
+        settle(page)
+        at_rest(player)
+        page.mouse.click(*point(player, new, 0))
+        expect(player.locator(f".bc-pin[data-patch='{new}']")).to_have_count(2)
+        expect(player.locator(f".bc-pin[data-patch='{old}']")).to_have_count(0)
+        solved(page)
+        button(player, "Present").click()
+        page.keyboard.press("+")
+        expect(player.get_by_text("New release")).to_be_visible()
+        solved(page)
+        player.get_by_label("Plan", exact=True).select_option("Pennsylvania")
+        expect(player.locator(".bc-readout").first).to_have_text(f"{first} acres with beetles")
+        expect(player).to_have_attribute("data-presenting", "true")
 
 
 def test_every_page_passes_axe_core_and_the_dark_theme_outlives_a_new_address(browser, address):
@@ -133,7 +171,7 @@ def test_every_page_passes_axe_core_and_the_dark_theme_outlives_a_new_address(br
         button(ready(page), "Pause").click()
         for name in PAGES:
             go(page, name.capitalize())
-            if name in ("preserves", "plan", "sites", "landscape", "challenge"):
+            if name in ("preserves", "plan", "landscape", "challenge"):
                 ready(page, "layer")
             assert not accessibility_faults(page), name
         page.get_by_test_id("stMainMenu").click()
@@ -154,7 +192,8 @@ def test_the_finger_lakes_walk(browser, address, tmp_path):
     )
     with visit(browser, f"{address}/plan?settings={link.encode(FIVE_COUNTIES)[0]}") as page:
         page.on("dialog", lambda dialog: pytest.fail("A user's text ran as a script."))
-        unfold(page, "Region and what counts")
+        for title in "More settings", "Region and what counts", "Budgets":
+            unfold(page, title)
         choose(page, "Counties", f"{COUNTIES[0]}, NY")
         for resource in ("Dollars", "Beetles"):
             page.get_by_test_id("stButtonGroup").get_by_role("button", name=resource, exact=True).click()
@@ -169,21 +208,23 @@ def test_the_finger_lakes_walk(browser, address, tmp_path):
         button(page, "Use this file").click()
         expect(page.get_by_text("Past releases: 2 (our secret releases.csv)")).to_be_visible()
 
-        go(page, "Sites")
-        page.get_by_role("radio", name="Forbid").click()
-        settle(page)
+        go(page, "Plan")
         page.mouse.click(*point(ready(page, "layer"), landscape.load().locate(*closed)[0]))
-        expect(page.get_by_text("Forbidden sites (1)")).to_be_visible()
+        button(page, "Forbid").click()
+        settle(page)
         button(page, "Solve").click()
         shown = headline(page).inner_text()
 
         tab(page, "Why each site")
         expect(page.get_by_text("Without it the plan would lose")).to_be_visible()
-        tab(page, "Save and export")
         enter(page, "Name of this plan", NAME)
-        button(page, "Save for comparing").click()
+        button(page, "Save").click()
         settle(page)
+        go(page, "Plan")
+        tab(page, "Export")
+        button(page, "Download the data").click()
         sites = pd.read_csv(io.BytesIO(downloaded(page, "CSV")))
+        page.keyboard.press("Escape")
         assert set(sites["county"]) <= set(COUNTIES)
         assert patch_at(*closed) not in set(sites["patch"])
         assert 10_000 < sites.groupby("year")["cost_dollars"].sum().max() <= 15_000
@@ -214,7 +255,7 @@ def test_the_finger_lakes_walk(browser, address, tmp_path):
     plan = solve(load_scenario(tmp_path / "scenario.toml"))
     assert len(plan.scenario.sites.past) == 2
     assert list(plan.releases) == list(zip(sites["patch"], sites["year"], strict=True))
-    assert shown == outcome(plan).change
+    assert shown == outcome(plan).reached
 
 
 def test_a_student_on_a_phone_reaches_the_challenge_by_the_teachers_computer_name(browser, address):
@@ -245,8 +286,6 @@ def test_a_student_on_a_phone_reaches_the_challenge_by_the_teachers_computer_nam
         button(page, "Play against the solver").click()
         expect(page.get_by_text("of the solver's score")).to_be_visible()
         ready(page)
-        unfold(page, "For the teacher")
-        expect(page.locator("pre")).to_contain_text(f"{there}/challenge?challenge=")
 
 
 def test_a_land_trust_plans_its_preserves_and_comes_back_next_year(browser, address):
@@ -288,44 +327,60 @@ def test_a_land_trust_plans_its_preserves_and_comes_back_next_year(browser, addr
         button(page, "Make a plan").click()
         solved(page)
         expect(page.get_by_role("spinbutton", name="Dollars a year")).to_have_value("15000")
-        button(page, "Make it the plan").last.click()
-        expect(page.get_by_test_id("stMetric").filter(has_text="Trees treated")).to_contain_text("642")
-        solved(page)
+        expect(page.get_by_test_id("stMetric").first).to_contain_text("Hemlocks kept alive")
         work = ready(page, "layer")
         assert not accessibility_faults(page)
-        whole = work.get_attribute("data-camera")
-        work.get_by_role("combobox").first.select_option(label="Mill Brook")
-        expect(work).not_to_have_attribute("data-camera", whole)
+        first = crew_sheet(page)
+        paid = first[first["do"].isin(["treat", "release"])]
+        assert all(shapes[row.preserve].contains(shapely.Point(row.lon, row.lat)) for row in paid.itertuples())
+        assert not {"Hemlock Hollow", "Little Glen"} & set(paid["preserve"])
+        assert paid.groupby("year")["dollars"].sum().between(14_000, 15_000).all()
 
-        sites = pd.read_csv(io.BytesIO(downloaded(page, "CSV")))
-        assert all(shapes[row.preserve].contains(shapely.Point(row.lon, row.lat)) for row in sites.itertuples())
-        assert not {"Hemlock Hollow", "Little Glen"} & set(sites["preserve"])
-        assert sites.groupby("year")["cost_dollars"].sum().to_dict() == {2027: 7500, 2028: 7500, 2029: 7500}
-        expect(page.get_by_role("row", name="Look for the pest")).to_contain_text("Hemlock Hollow")
-        assert downloaded(page, "GPX").count(b">Release<") == len(sites)
-        assert "Treat 642 trees" in downloaded(page, "Board report").decode()
+        job = paid[paid["do"] == "release"].iloc[0]
+        choose(page, "Change or add a job", f"{job['id']} Release")
+        work.scroll_into_view_if_needed()
+        at_rest(work)
+        ring = work.locator(".bc-pin:has(.bc-selected)").bounding_box()
+        page.mouse.click(ring["x"] + ring["width"] / 2, ring["y"] - 1)
+        expect(page.get_by_text("1 job kept")).to_be_visible()
+        button(page, "Adopt the plan").click()
+        solved(page)
+        adopted = crew_sheet(page)
+        assert 0 < adopted.set_index("id").loc[job["id"], "lat"] - job["lat"] < 0.005
+        assert downloaded(page, "Board report").count(b"The request") == 1
         go(page, "Files")
         tab(page, "Save, open and share")
         project = downloaded(page, "Save project")
 
+    is_due = adopted["year"] == 2027
+    filled = adopted.assign(
+        done=is_due.map({True: "yes"}), found=(is_due & (adopted["do"] == "survey")).map({True: "yes"})
+    )
     with visit(browser, f"{address}/files") as page:
         tab(page, "Save, open and share")
         upload(page, "project.biocontrol", project)
         button(page, "Open").click()
         settle(page)
         go(page, "Preserves")
-        tab(page, "Surveys")
-        use(page, "2027.csv", "lat,lon,year,result\n42.365,-76.385,2027,found\n")
         tab(page, "Close the year")
-        expect(page.get_by_text("Carry the $15,000 left over")).to_be_visible()
+        button(page, "Upload the crew's sheet").click()
+        upload(page, "work.csv", filled.to_csv(index=False).encode())
+        expect(page.get_by_text(f"{is_due.sum()} jobs of 2027 done")).to_be_visible()
+        page.keyboard.press("Escape")
         enter(page, "Dollars spent in 2027", 11000)
+        tab(page, "Surveys")
+        page.reload()
+        tab(page, "Close the year")
         page.get_by_text("Carry the $4,000 left over").click()
-        settle(page)
-        button(page, "Close 2027 and plan the rest").click()
+        for label in "Close 2027", "Close 2027 anyway":
+            settle(page)
+            button(page, label).click()
         expect(page.get_by_role("row", name="Budget")).to_contain_text("$19,000")
         solved(page)
-        assert set(pd.read_csv(io.BytesIO(downloaded(page, "CSV")))["year"]) == {2028, 2029}
-        expect(page.get_by_role("row", name="Look for the pest")).not_to_contain_text("Hemlock Hollow")
+        later, kept = crew_sheet(page), ["id", "year", "lon", "lat"]
+        assert set(later["year"]) >= set(range(2028, 2033))
+        waiting = adopted[~is_due & adopted["do"].isin(["treat", "release"])]
+        assert len(waiting[kept].merge(later[kept])) == len(waiting)
 
 
 def test_with_no_map_file_people_click_their_places_and_type(browser, address):

@@ -7,26 +7,23 @@ from dataclasses import replace
 from itertools import product
 
 import pytest
-from streamlit.testing.v1 import AppTest
 
 from biocontrol import Scenario, solve
 from biocontrol.dashboard import frame
 from biocontrol.dashboard.teach.lessons import LESSONS
-from biocontrol.dashboard.widgets import map_view
 from biocontrol.dashboard.widgets.text import plain
 from biocontrol.dashboard.workspace import Workspace
 from biocontrol.files.exports.summary import plan_json
 from biocontrol.files.saved import link
-from biocontrol.outcomes.change import change_words
 from biocontrol.outcomes.figures import NO_PROOF, outcome, rounded
 from biocontrol.outcomes.preserves.trees import about as about_trees
 from biocontrol.outcomes.spending import total_cost
-from biocontrol.paths import ROOT
 from biocontrol.planning.comparisons import lambda_curve
 from biocontrol.scenarios.scenario import about
 from biocontrol.solvers.search import Search
 from biocontrol.teaching.experiments.designs import DESIGNS
 from biocontrol.territories import territory_of
+from tests.dashboard.visitor import CONTROLS, Visitor
 from tests.examples import (
     FEW_FUTURES,
     FINGER_LAKES,
@@ -40,6 +37,7 @@ from tests.examples import (
 )
 
 FOLDED = (
+    "Budgets",
     "Region and what counts",
     "Years",
     "Pest and winters",
@@ -49,18 +47,8 @@ FOLDED = (
     "Units",
     "Advanced",
 )
-CONTROLS = (
-    "button",
-    "selectbox",
-    "multiselect",
-    "number_input",
-    "slider",
-    "select_slider",
-    "toggle",
-    "text_input",
-    "button_group",
-)
-ON_PRESERVES = ("Each preserve", "Doubts", "Beetles", "Surveys", "Past releases", "Past treatments", "Close the year")
+RECORDS = ("Surveys", "Past releases", "Past treatments", "Later counts", "Close the year")
+ON_PRESERVES = ("Each preserve", "Doubts", "Beetles", "Settings used", *RECORDS)
 TABS = {
     "plan": (
         "details",
@@ -71,14 +59,14 @@ TABS = {
             "Beetles",
             "Why each site",
             "Over time",
-            "Budget used",
-            "Save and export",
+            "Budgets and settings",
+            "Export",
             "Settings used",
         ],
     ),
     "preserves": (
         "preserves",
-        ["Preserves", "Stands", "Surveys", "Past releases", "Past treatments", "Close the year"],
+        ["Preserves", "Stands", *RECORDS],
     ),
     "files": ("files", ["Add your data", "Save, open and share"]),
     "compare": ("compare", ["Budgets", "Stress test", "Saved plans", "Solvers"]),
@@ -87,46 +75,8 @@ TABS = {
 }
 
 
-@pytest.fixture(autouse=True)
-def maps(monkeypatch, harness):
-    mounted = {}
-    monkeypatch.setattr(map_view, "_mount", lambda key, data, **_: mounted.update({key: data}))
-    return mounted
-
-
-class Visitor:
-    def __init__(self, page, work=None, kept=None, **query):
-        """`kept` is the state of tabs and folds, which the harness forgets between runs."""
-        self.app, self.kept = AppTest.from_file(ROOT / "pages" / f"{page}.py", default_timeout=120), kept or {}
-        self.work = self.app.session_state["workspace"] = work or Workspace()
-        self.app.session_state["framed"] = True
-        self.app.query_params.update(query)
-        self.run()
-
-    def run(self):
-        for key, value in self.kept.items():
-            self.app.session_state[key] = value
-        assert not self.app.run().exception
-
-    def control(self, label):
-        return next(one for kind in CONTROLS for one in self.app.get(kind) if one.label == label)
-
-    def set(self, label, value):
-        self.control(label).set_value(value)
-        self.run()
-
-    def press(self, label):
-        self.set(label, True)
-        self.wait()
-
-    def wait(self):
-        for purpose, ticket in list(self.work.tickets.items()):
-            assert purpose == "proof" or ticket.job.finished.wait(120)
-        self.run()
-
-    def says(self, words, kind="markdown"):
-        texts = [element.value for element in self.app.get(kind)]
-        return any(words in text or plain(words) in text for text in texts)
+pytestmark = pytest.mark.usefixtures("maps")
+MORE = {"more-settings": True}
 
 
 def with_plan():
@@ -134,7 +84,7 @@ def with_plan():
 
 
 def unfolded(work=None):
-    return Visitor("plan", work, {f"settings {title}": True for title in FOLDED})
+    return Visitor("plan", work, MORE | {f"settings {title}": True for title in FOLDED})
 
 
 def with_preserves():
@@ -150,7 +100,7 @@ def with_network():
     [
         *product(frame.PAGES, [Workspace]),
         *product(
-            ["home", "preserves", "plan", "sites", "compare", "files", "landscape"],
+            ["home", "preserves", "plan", "compare", "files", "landscape"],
             [with_plan, with_preserves, with_network],
         ),
     ],
@@ -161,7 +111,9 @@ def test_every_page_and_tab_stands_alone_with_help_on_every_control(page, make):
         app = Visitor(
             page,
             make(),
-            {f"{key} tabs": title, "details of the plan": True} | {f"settings {title}": True for title in FOLDED},
+            {f"{key} tabs": title, "details of the plan": True}
+            | MORE
+            | {f"settings {title}": True for title in FOLDED},
         ).app
         assert not app.error
         silent = [
@@ -175,7 +127,7 @@ def test_solving_then_changing_the_futures_marks_the_result(maps):
     visitor.press("Solve")
     assert visitor.work.plan.releases == finger_lakes_plan().releases
     assert "plan" in maps
-    assert visitor.says("The what-if's beetles", "caption")
+    assert visitor.says("from these sites they would reach", "caption")
     assert not visitor.says("The settings have changed", "warning")
     visitor.set("Winters", "strong")
     assert visitor.says("The settings have changed", "warning")
@@ -184,35 +136,25 @@ def test_solving_then_changing_the_futures_marks_the_result(maps):
     assert not visitor.says("The settings have changed", "warning")
 
 
-def test_the_plan_follows_a_budget_and_says_what_changed():
-    visitor = Visitor("plan", with_plan())
-    visitor.set("Dollars a year", 4500)
-    visitor.wait()
-    plan = solve(FINGER_LAKES.replace(budgets={"dollars": 9000}))
-    assert (visitor.work.plan.scenario, visitor.work.plan.releases) == (plan.scenario, plan.releases)
-    assert visitor.says(change_words(finger_lakes_plan(), plan))
-    visitor.set("Dollars a year", 5)
-    assert [error.value for error in visitor.app.error if "affords nothing" in error.value]
-    assert visitor.work.plan.releases == plan.releases
-
-
 def test_a_first_plan_is_shown_but_not_kept_and_stop_brings_back_the_last(monkeypatch):
     go_on, improve = threading.Event(), Search.improve
     monkeypatch.setattr(Search, "improve", lambda *given: go_on.wait(120) and improve(*given))
-    visitor = Visitor("plan", with_plan())
+    richer = FINGER_LAKES.replace(budgets={"dollars": 8200})
+    visitor = Visitor("plan", Workspace(richer, plan=finger_lakes_plan()))
     try:
-        visitor.set("Dollars a year", 4100)
+        visitor.set("Solve", True)
         while not visitor.work.preview:
             assert not visitor.work.tickets["solve"].job.finished.wait(0.1)
             visitor.run()
         by_ratio = solve(visitor.work.scenario.replace(solver={"name": "ratio"}))
-        assert [(one.value, one.delta) for one in visitor.app.metric][2:] == [
-            (str(len(by_ratio.releases)), plain(f"{total_cost(by_ratio)} in all")),
-            ("–", "a first plan"),
-        ]
+        assert [(one.label, one.value, one.delta) for one in visitor.app.metric][1] == (
+            "Releases, in a first plan",
+            str(len(by_ratio.releases)),
+            plain(f"{total_cost(by_ratio)} in all"),
+        )
         assert visitor.work.project().plan.releases == finger_lakes_plan().releases
         visitor.set("Stop", True)
-        assert visitor.app.metric[2].value == str(len(finger_lakes_plan().releases))
+        assert visitor.app.metric[1].value == str(len(finger_lakes_plan().releases))
     finally:
         go_on.set()
 
@@ -229,14 +171,19 @@ def test_a_plan_that_was_drawn_or_opened_is_not_replaced_unasked(solver):
 def test_the_papers_method_follows_lambda_and_charts_it():
     scenario = FEW_FUTURES.replace(solver={"name": "width"}, benefit={"least_worth": 0})
     visitor = Visitor("plan", Workspace(scenario.replace(solver={"name": "best"})))
-    visitor.press("Paper's method: β, λ")
+    visitor.set("Solver", "width")
+    visitor.wait()
     assert visitor.work.plan.scenario == scenario
-    visitor.set("Lambda (λ)", 30)
+    visitor.set("Lambda (λ): keep one pick in", 30)
     visitor.wait()
     curve, plan = lambda_curve(scenario, (14.0, 30.0)), visitor.work.plan
-    assert (plan.lambda_, plan.value) == (30, pytest.approx(curve[30.0]))
-    assert curve[14.0] == pytest.approx(solve(scenario.replace(solver={"lambda": 14})).value)
+    assert (plan.lambda_, len(plan.releases)) == (30, curve[30.0])
+    assert curve[14.0] == len(solve(scenario.replace(solver={"lambda": 14})).releases)
     assert len(visitor.app.sidebar.get("plotly_chart")) == 1
+    visitor.set("Lambda (λ): keep one pick in", 1)
+    visitor.wait()
+    assert (visitor.work.plan.releases, list(visitor.app.metric)) == ((), [])
+    assert ["overflow" in one.value for one in visitor.app.warning] == [True]
 
 
 def test_a_control_that_the_browser_builds_late_still_shows_the_setting():
@@ -249,7 +196,7 @@ def test_a_control_that_the_browser_builds_late_still_shows_the_setting():
 
 def test_controls_change_the_scenario():
     visitor = unfolded()
-    assert visitor.work.scenario == Scenario.preset("forecast")
+    assert visitor.work.scenario == Scenario.preset("uncertain")
     visitor.set("The paper's own setup", True)
     assert visitor.work.scenario == Scenario.preset("paper")
     visitor.set("Different in each year", True)
@@ -301,9 +248,10 @@ def test_a_large_gap_to_fresh_futures_offers_more_samples():
     assert visitor.work.plan.scenario.sampling.samples == 250
 
 
-def test_links_set_the_scenario():
+def test_links_set_the_scenario(maps):
     assert Visitor("plan", settings=link.encode(FINGER_LAKES)[0]).work.scenario == FINGER_LAKES
     assert Visitor("sites", preset="paper").work.scenario == Scenario.preset("paper")
+    assert maps["switched_to"] == "Plan"
     assert Visitor("plan", settings="cut").says("link is damaged", "error")
 
 
@@ -314,8 +262,8 @@ def test_links_set_the_scenario():
         ("Solvers", ["Compare solvers"], "Hotspots"),
         pytest.param(
             "Stress test",
-            ["Run the stress test", "Solve for all cases at once"],
-            "The plan for all cases",
+            ["Run the stress test"],
+            "Share of a plan made for it",
             marks=pytest.mark.long,
         ),
     ],
@@ -325,7 +273,7 @@ def test_comparisons_run(title, buttons, cell):
     for label in buttons:
         visitor.press(label)
     assert cell in visitor.app.table[0].value.to_csv()
-    assert visitor.says("The what-if's beetles", "caption") or "In the what-if" in visitor.app.table[0].value
+    assert visitor.says("from these sites they would reach", "caption")
 
 
 def test_every_landscape_layer_and_stored_experiment_draws(maps):
@@ -368,13 +316,12 @@ def test_the_challenge_comes_from_its_link_and_keeps_the_budget(maps):
     scenario = FINGER_LAKES.replace(budgets={"releases": 1})
     visitor = Visitor("challenge", challenge=link.encode(scenario)[0])
     for town, refusal in (("Ithaca, NY", ""), ("Owego, NY", "its budget is 1"), ("Bangor, ME", "outside the region")):
-        visitor.set("Or type a town", town)
+        visitor.set("Find a town, park or forest", town)
         assert visitor.says(refusal, "error") if refusal else not visitor.app.error
     visitor.press("Play against the solver")
     assert [metric.label for metric in visitor.app.metric] == [
-        "Your plan, in the what-if",
-        "The solver's plan, in the what-if",
-        "With real beetles",
+        "Your plan adds in the what-if",
+        "The solver's plan adds in the what-if",
     ]
     assert visitor.says("all of the budget for 2029", "info")
     assert not visitor.says("closer together", "info")
@@ -383,7 +330,7 @@ def test_the_challenge_comes_from_its_link_and_keeps_the_budget(maps):
     assert visitor.app.table[0].value.loc["Releases"].tolist() == ["1", "4"]
     visitor.press("Try again")
     assert not visitor.app.error
-    assert visitor.work.scenario == Scenario.preset("forecast")
+    assert visitor.work.scenario == Scenario.preset("uncertain")
 
 
 @pytest.mark.parametrize("make", [with_plan, with_preserves])
@@ -393,11 +340,11 @@ def test_the_page_shows_the_figures_of_the_exports_in_the_visitors_units(make, a
     visitor.kept |= {"details of the plan": True, "details tabs": "Beetles"} if make is with_preserves else {}
     data = plan_json(visitor.work.plan)
     visitor.set("Areas in", area)
-    total, without, with_plan = (rounded(factor * data["hemlock_acres"][key]) for key in ("total", "without", "with"))
-    (reach,) = (one for one in visitor.app.metric if one.delta == plain(f"of {total} {area} of forest with hemlock"))
-    assert reach.value == f"{without} → {with_plan}"
-    score = rounded(factor * data["acre_years"])
-    assert visitor.says(f"{score} in the what-if", "caption") or score in [one.value for one in visitor.app.metric]
+    total, with_plan = (rounded(factor * data["hemlock_acres"][key]) for key in ("total", "with"))
+    (reach,) = (one for one in visitor.app.metric if one.delta.startswith(f"{area} with beetles in 2051"))
+    assert reach.value == with_plan
+    assert plain(f"Of {total} {area} of forest with hemlock") in reach.help
+    assert visitor.says(f"adds {rounded(factor * data['acre_years'])} {area[:-1]}-years", "caption")
     assert sum(plain(NO_PROOF) in caption.value for caption in visitor.app.caption) == 1
     assert not visitor.says("The settings have changed", "warning")
 
@@ -413,40 +360,47 @@ def test_miles_are_converted_on_the_way_in():
 def test_switching_land_loses_neither():
     visitor = Visitor("plan", with_preserves())
     assert "What-if: the paper's" not in visitor.control("Which beetle?").options
-    assert not [one for one in visitor.app.toggle if "method" in one.label]
+    assert "Solver" not in [one.label for one in visitor.app.selectbox]
     visitor.set("Where?", "range")
     visitor.set("States or provinces", ["VT"])
     visitor.set("Where?", "preserves")
     assert visitor.work.scenario == example_plan().scenario
     visitor.set("Where?", "range")
-    assert visitor.work.scenario == Scenario.preset("forecast").replace(region={"states": ["VT"]})
+    assert visitor.work.scenario == Scenario.preset("uncertain").replace(region={"states": ["VT"]})
 
 
-def test_a_what_if_comes_after_real_beetles_and_offers_a_plan_for_them():
+def test_a_what_if_leads_with_its_own_figure_and_real_beetles_are_one_choice_away():
     visitor, found = Visitor("plan", with_plan()), outcome(finger_lakes_plan())
-    assert [(one.label, one.value) for one in visitor.app.metric[:2]] == [
-        ("Acres with real beetles in 2051", found.field.change),
-        ("What if beetles spread 120 times as fast as real ones?", found.change),
-    ]
-    visitor.press("Plan for real beetles")
+    first = visitor.app.metric[0]
+    assert (first.label, first.value) == ("What if beetles spread 120 times as fast as real ones?", found.reached)
+    visitor.set("Which beetle?", "laricobius")
+    visitor.wait()
     real = outcome(visitor.work.plan)
     assert (real.field, real.scenario.budgets) == (None, FINGER_LAKES.budgets)
     assert real.score.mean > found.field.score.mean
+    assert visitor.says("a release is 500 beetles, not 1,500 and it takes hold 59%", "caption")
 
 
 def test_another_beetle_keeps_the_amounts_of_the_budgets():
     visitor = Visitor("plan")
     before = visitor.control("Beetles a year").value
-    visitor.set("Which beetle?", "laricobius")
-    assert visitor.work.scenario.predator == Scenario.preset("cautious").predator
-    assert visitor.control("Beetles a year").value == before
+    for choice, preset in ("paper", "forecast"), ("laricobius", "cautious"), ("unknown speed", "uncertain"):
+        visitor.set("Which beetle?", choice)
+        assert visitor.work.scenario.predator == Scenario.preset(preset).predator
+        assert visitor.control("Beetles a year").value == before
 
 
 @pytest.mark.parametrize("make", [with_plan, with_preserves])
 def test_a_planner_meets_no_jargon_outside_advanced(make):
-    jargon = re.compile(r"oracle|fresh futures|\bbinds?\b|virality|\bseed\b|field beetles|r\d{3}c\d{3}|\d s\b", re.I)
-    folds = {"details of the plan": True} | {f"settings {title}": True for title in FOLDED if title != "Advanced"}
-    for title in ("Releases", "Why each site", "Settings used", *["Beetles"] * (make is with_preserves)):
+    jargon = re.compile(
+        r"oracle|tightening|on open land|patch.steps|(?<!\d)0 →|fresh futures|"
+        r"\bbinds?\b|virality|\bseed\b|field beetles|r\d{3}c\d{3}|\d s\b",
+        re.I,
+    )
+    folds = (
+        MORE | {"details of the plan": True} | {f"settings {title}": True for title in FOLDED if title != "Advanced"}
+    )
+    for title in (title for title in TABS["plan"][1] if (title in ON_PRESERVES) == (make is with_preserves)):
         app = Visitor("plan", make(), folds | {"details tabs": title}).app
         texts = [one.value for kind in ("markdown", "caption", "info", "warning") for one in app.get(kind)]
         texts += [f"{one.label} {one.help}" for kind in (*CONTROLS, "metric") for one in app.get(kind)]
@@ -467,19 +421,19 @@ def test_looking_at_preserves_changes_nothing_and_the_example_says_it_is_made_up
 def test_one_click_makes_a_strategy_the_plan_and_the_page_agrees_with_the_exports():
     visitor = Visitor("plan", with_preserves())
     visitor.wait()
-    visitor.app.button(key="choose Half and half").click()
+    visitor.app.button(key="choose Recommended").click()
     visitor.run()
     visitor.wait()
     data = plan_json(visitor.work.plan)
     assert [one.value for one in visitor.app.metric] == [
+        f"{round(data['upkeep'] * 5 / 35):,}",
+        f"about {data['colonies']:.0f} of {len(data['releases'])}",
+        f"${sum(job['dollars'] for job in data['work']):,.0f}",
         f"{about_trees(data['trees']['today'])} → {about_trees(data['trees']['without'])}",
-        "213",
-        f"about {data['colonies']:.0f} of 6",
-        "$14,955",
     ]
     visitor.set("Or any share of the dollars for treatment", 100)
     visitor.wait()
-    assert (visitor.work.plan.releases, visitor.app.metric[1].value) == ((), "426")
+    assert (visitor.work.plan.releases, visitor.app.metric[0].label) == ((), "Hemlocks kept alive")
 
 
 def test_an_empty_plan_opens_with_its_reason_and_the_control_shows_the_chance_on_this_land():

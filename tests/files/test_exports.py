@@ -4,6 +4,7 @@ import re
 
 import geopandas as gpd
 import openpyxl
+import pandas as pd
 import pytest
 import shapely
 
@@ -13,7 +14,7 @@ from biocontrol.files.exports.catalogue import EVERYTHING, EXPORTS
 from biocontrol.files.inputs.kinds import read_plan
 from biocontrol.files.reading import Upload
 from biocontrol.maps.plans import plan_movie
-from biocontrol.outcomes.figures import NO_PROOF, outcome, rounded
+from biocontrol.outcomes.figures import NO_PROOF, as_number, rounded
 from biocontrol.scenarios.scenario import settings
 from tests.examples import (
     FINGER_LAKES,
@@ -115,66 +116,47 @@ def test_a_figure_is_the_same_in_every_export(make, area):
     data, movie, report = summary.plan_json(plan), plan_movie(plan), EXPORTS["report"].make(plan, "Plan")
     factor = 1 if area == "acres" else 0.404686
     total, without, with_plan = (rounded(factor * data["hemlock_acres"][key]) for key in ("total", "without", "with"))
-    headline = (
-        f"In 2051, {with_plan} of {total} {area} of forest with hemlock have beetles with the plan, and "
-        f"{without} without it."
-    )
-    beetles, readout = "beetles", f"{with_plan} {area} with beetles on all the land"
-    if make is finger_lakes_plan:
-        real = rounded(factor * data["field_hemlock_acres"]["with"])
-        headline = (
-            f"With real beetles the plan reaches {real} {area} by 2051 (0 without it). What if beetles spread 120 "
-            f"times as fast as real ones? Then it would reach {with_plan} of {total} {area} of forest with hemlock"
-        )
-        beetles, readout = "the what-if's beetles", f"{with_plan} {area}; with real beetles, {real}"
-    rows = dict(workbook(plan)["Summary"].iter_rows(values_only=True))
-    texts = [summary.plan_text(plan), rows["Result"], f"{movie.caption_in(2051)} {movie.note}"]
-    for text in texts if make is example_plan else [*texts, report]:
-        assert headline in text
-        assert text.count(NO_PROOF) == 1
-        assert text.count("twenty years of real releases, of which we have no list") == (make is finger_lakes_plan)
-        assert "protected" not in text.lower()
-        assert ("With real beetles" in text) == ("field_hemlock_acres" in data) == (make is finger_lakes_plan)
-    assert movie.panels[0].readouts[-1].startswith(f"{without} {area} with beetles")
-    assert movie.panels[1].readouts[-1] == readout
-    assert rounded(rows[f"{area.capitalize()} with {beetles} in 2051, with the plan"]) == with_plan
-    score = rounded(factor * data["acre_years"])
-    assert (f">{with_plan} <" if make is example_plan else f"({score} in the what-if)") in report
-    assert (
-        f"adds {score} {area[:-1]}-years" if make is example_plan else f"{score} in the what-if"
-    ) in summary.plan_text(plan)
-    assert (
-        rounded(rows[f"{area[:-1].capitalize()}-years added, with {beetles}"])
-        == score
-        == rounded(outcome(plan).score.mean)
-    )
+    text, score = summary.plan_text(plan), rounded(factor * data["acre_years"])
+    assert f"With the plan, {with_plan} of {total} {area} of forest with hemlock have beetles in 2051" in text
+    assert (f"({without} without the plan)" in text) == (make is example_plan)
+    assert movie.panels[1].readouts[-1].startswith(f"{with_plan} {area} with beetles")
+    assert text.count(NO_PROOF) == movie.note.count(NO_PROOF) == 1
+    assert ("Real beetles" in text) == ("field_hemlock_acres" in data) == (make is finger_lakes_plan)
+    if make is example_plan:
+        each = pd.DataFrame(workbook(plan)["Preserves"].values).T.set_index(0)
+        assert each.loc["With beetles in 2051, with the plan"].sum() == pytest.approx(as_number(with_plan), rel=0.02)
+        return
+    rows, real = dict(workbook(plan)["Summary"].values), rounded(factor * data["field_hemlock_acres"]["with"])
+    assert list(rows.items())[1:3] == [
+        (f"{area.capitalize()} with beetles in 2051 in the what-if", as_number(with_plan)),
+        (f"{area[:-1].capitalize()}-years added in the what-if", as_number(score)),
+    ]
+    assert f"as fast as real ones? <b>{with_plan}</b> {area}" in report
+    for words in text, report:
+        assert f"adds {score} {area[:-1]}-years in the what-if" in words
+    for words in text, report, rows["Notes"], movie.note:
+        assert words.count(f"they would reach {real} {area}") == words.count("Twenty years of real releases") == 1
+        assert "protected" not in words.lower()
 
 
-def test_the_crews_points_hold_all_the_work(tmp_path):
+def test_the_crews_points_hold_all_the_work_and_repeat_no_point(tmp_path):
     plan = evaluate(example_plan().releases[:1], example_plan().scenario.replace(treatment={}))
     (tmp_path / "crew.gpx").write_bytes(EXPORTS["gpx"].make(plan, "Plan"))
     points = gpd.read_file(tmp_path / "crew.gpx", layer="waypoints")
-    expected = [(job.do.capitalize(), job.year, job.lon, job.lat) for job in tasks(plan)]
+    first_surveys = {(job.lon, job.lat): job for job in reversed(tasks(plan, "survey"))}
+    released = [(job.lon, job.lat) for job in tasks(plan, "release")]
+    checks = {(job.lon, job.lat): job for job in reversed(tasks(plan, "check")) if (job.lon, job.lat) not in released}
+    jobs = [*tasks(plan, "treat", "release"), *first_surveys.values(), *checks.values()]
+    expected = [(job.do.capitalize(), job.year, job.lon, job.lat) for job in jobs]
     assert sorted(
         zip(points["ogr_task"], points["ogr_year"], points.geometry.x, points.geometry.y, strict=True)
     ) == sorted(expected)
-    assert {action for action, *_ in expected} == {"survey", "treat", "release", "check"}
+    assert {action for action, *_ in expected} >= {"survey", "treat", "release"}
 
 
 def test_the_workbook_has_readable_headers():
     book = workbook(example_plan())
-    assert book.sheetnames == [
-        "Work plan",
-        "Plan",
-        "Summary",
-        "Preserves",
-        "Trees",
-        "Strategies",
-        "Money",
-        "Budgets",
-        "Settings",
-    ]
-    assert [cell.value for cell in book["Plan"][1]][:4] == ["No.", "Preserve", "Stand", "Year"]
+    assert book.sheetnames == ["Work plan", "Summary", "Groves", "Preserves", "Money", "Strategies", "Settings"]
     assert not [cell.value for sheet in book for cell in sheet[1] if "_" in cell.value]
 
 
@@ -182,11 +164,11 @@ def test_the_workbook_has_readable_headers():
 @pytest.mark.parametrize(
     ("make", "opening", "pages"),
     [
-        (finger_lakes_plan, ["Recommendation", "Yearly spending", "Doubts"], (3, 4)),
+        (finger_lakes_plan, ["The plan for this what-if", "Yearly spending", "Doubts"], (3, 4)),
         (
             example_plan,
-            ["What we know", "What is estimated", "If we do nothing", "Recommendation", "The money"],
-            range(6, 12),
+            ["The pest", "The request", "The groves", "The budget"],
+            range(5, 12),
         ),
     ],
 )

@@ -50,13 +50,9 @@ def test_on_preserves_a_site_moves_within_its_preserve():
 def test_the_words_give_the_difference_in_acres_and_dollars():
     none, one = (evaluate(releases, FINGER_LAKES) for releases in ([], plan_at((ITHACA, 2027)).releases))
     found = outcome(one)
-    acres, field = (rounded(each.figures["with"], 2) for each in (found, found.field))
-    dollars = one.to_geodataframe()["cost_dollars"].sum()
-    assert change_words(one, none) == (
-        f"−{field} acres with real beetles in 2051, −{acres} acres in the what-if, −${dollars:,.0f}. "
-        "Sites: 0 gained, 1 lost, 0 moved."
-    )
-    assert change_words(one, one).startswith("+0 acres with real beetles in 2051, +0 acres in the what-if, +$0.")
+    acres, dollars = rounded(found.figures["with"], 2), one.to_geodataframe()["cost_dollars"].sum()
+    assert change_words(one, none) == f"−{acres} acres in the what-if, −${dollars:,.0f}. Releases: 1 gone."
+    assert change_words(one, one) == "The same releases are still the plan."
 
 
 def test_only_plans_under_other_settings_on_the_same_land_are_compared():

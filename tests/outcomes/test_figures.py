@@ -12,7 +12,7 @@ from biocontrol.cascade.futures import sample_futures
 from biocontrol.cascade.network import Edges, Network, PreyModel
 from biocontrol.cascade.protection import Protection, Releases
 from biocontrol.maps.plans import plan_movie
-from biocontrol.outcomes.figures import buys_less_with_real_beetles, outcome, outcome_of, rounded
+from biocontrol.outcomes.figures import outcome, outcome_of, rounded
 from biocontrol.outcomes.sites import explained_sites
 from biocontrol.outcomes.spending import binding_words, budget_words
 from biocontrol.planning.plans import margin
@@ -118,13 +118,6 @@ def test_acres_go_with_miles_and_hectares_with_km_unless_both_are_named():
     assert Scenario(units={"area": "hectares"}).units.distance == "km"
     saved = Scenario(units={"area": "acres", "distance": "km"})
     assert Scenario(**saved.to_dict()).units.distance == saved.replace(units={"area": "acres"}).units.distance == "km"
-
-
-def test_a_larger_budget_that_does_less_with_real_beetles_is_noticed():
-    plan, richer = finger_lakes_plan(), FINGER_LAKES.replace(budgets={"dollars": 20000})
-    assert buys_less_with_real_beetles(plan, evaluate(plan.releases[:1], richer))
-    assert not buys_less_with_real_beetles(plan, evaluate(plan.releases, richer))
-    assert not buys_less_with_real_beetles(plan, evaluate(plan.releases[:1], FINGER_LAKES))
 
 
 def test_real_colonies_on_the_range_are_drawn_larger_and_the_caption_says_so():

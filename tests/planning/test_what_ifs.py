@@ -7,6 +7,7 @@ from biocontrol.teaching.experiments import running
 from biocontrol.teaching.experiments.designs import DESIGNS
 from biocontrol.teaching.experiments.findings import finding, means
 from biocontrol.teaching.experiments.knapsack import BEST_THINNING, BY_RATIO, THINNED, knapsack_values
+from biocontrol.territories import territory_of
 from tests.examples import FEW_FUTURES, FINGER_LAKES
 
 
@@ -26,20 +27,20 @@ def test_the_budget_curve_rises_and_finds_the_bottleneck():
     assert adds["effort"] == pytest.approx(0, abs=0.02 * adds["dollars"])
 
 
-def test_the_stress_test_and_the_plan_for_all_cases():
+def test_the_stress_test_scores_the_plan_in_every_case():
     plan = solve(FEW_FUTURES)
-    found, cases = stress.stress_test(plan.releases, FEW_FUTURES), stress.cases(FEW_FUTURES)
+    found, cases = stress.stress_test(plan.releases, FEW_FUTURES), territory_of(FEW_FUTURES).description.cases
     assert len(cases) == found.votes.max() == 9
     for name, case in cases.items():
-        assert found.tailored[name].value >= found.scored[name].value == evaluate(plan, case).value
+        assert found.scored[name].value == evaluate(plan, case).value
+    real = solve(cases["Real beetles (130 ft a year), winters as today"])
+    share = evaluate(plan, real.scenario).fresh_value / real.fresh_value
+    assert next(iter(found.shares.values())) == pytest.approx(share, rel=0.02)
     assert (
         found.scored["Real beetles (130 ft a year), winters as today"].value
         < found.scored["What-if (980 ft a year), winters as today"].value
         < found.scored["What-if (3 miles a year), winters as today"].value
     )
-    hedge = stress.solve_mixture(FEW_FUTURES)
-    assert hedge.plan.feasible
-    assert sum(one.value for one in hedge.scored.values()) >= 0.99 * sum(one.value for one in found.scored.values())
 
 
 def test_figure_3_by_hand():

@@ -22,9 +22,10 @@ def status(work: Workspace) -> None:
     if "solve" in work.tickets:
         waiting.progress("solve")
     elif (patch := steering.chosen_patch(scenario)) is not None:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            steering.patch_controls(patch)
-        frame.show_refusal()
+        with st.container(key="moves"):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                steering.patch_controls(patch)
+            frame.show_refusal()
     elif work.refusal:
         frame.show_refusal()
     elif plan is None or plan.scenario != scenario:

@@ -18,11 +18,11 @@ _NAMING = re.compile("(preserve|property|tract|unit|site|parcel)(name|na)?|label
 _FIRST = "Preserve 1"
 
 
-def read_older_land(upload: Upload, choices: Choices, version: int, named: Collection[str]) -> Reading[Any]:
+def read_older_land(upload: Upload, choices: Choices, named: Collection[str]) -> Reading[Any]:
     """Read each row as a preserve, if today's reading would lose something that the scenario may rest on.
 
-    Format 1 is also how any scenario may begin, so it is read as today unless that loses a point, on which a plan may
-    release, or a preserve that is `named`.
+    That is a point, on which a plan may release, or a preserve that is `named`. Otherwise the file is read as today,
+    since later releases have joined its parcels and known it for a stand map too.
     """
     now = read_land(upload, choices=choices)
     try:
@@ -36,7 +36,7 @@ def read_older_land(upload: Upload, choices: Choices, version: int, named: Colle
         return now
     loses_names = bool(set(named) - _names(now)) and set(named) <= _names(then)
     loses_points = not holds_stands(now.value) and _points(then) > _points(now)
-    return then.doubting(_AS_THEN) if version == 2 or loses_names or loses_points else now
+    return then.doubting(_AS_THEN) if loses_names or loses_points else now
 
 
 def _row_by_row(upload: Upload, choices: Choices) -> Reading[Any]:

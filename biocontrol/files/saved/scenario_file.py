@@ -129,7 +129,7 @@ def _scenario(tables: dict[str, Any], folder: Path | None, report: Report, warn:
         is_older = version < 3 and not ({"stands", "past_treatments"} & files.keys() or "keep_apart" in entry)
         if kind == "preserves" and is_older and described is not LAND_WORKBOOK:
             named = [str(name) for names in rules.values() if isinstance(names, list) for name in names]
-            found = read_older_land(upload, choices, version, named)
+            found = read_older_land(upload, choices, named)
         else:
             found = described.read(upload, scenario, choices)
         report(f"{upload.name}: {found.account()}")

@@ -19,7 +19,9 @@ APART = ["Mill Brook", "Mill Brook (2)"]
         (2, POINTS, APART[1:], APART),
         (1, POINTS, [], APART),
         (3, POINTS, [], APART[:1]),
-        (2, PARCELS, [], APART),
+        (2, PARCELS, [], APART[:1]),
+        (2, PARCELS, APART[1:], APART),
+        (2, s.geojson(LOTS, {"cover": ["Hemlock Forest", "Oak Forest"]}), [], ["Mapped land"]),
         (1, PARCELS, APART[1:], APART),
         (1, PARCELS, APART[:1], APART[:1]),
         (2, s.geojson(LOTS[:1]), ["Preserve 1"], ["Preserve 1"]),
@@ -27,7 +29,7 @@ APART = ["Mill Brook", "Mill Brook (2)"]
         (2, s.geojson([LOTS[0], shapely.Point(-76, 42)], {"name": ["A", "B"]}), ["B"], ["A", "B"]),
         (2, s.geojson(LOTS, {"Tract": [12, 14]}), ["14"], ["12", "14"]),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_the_names_that_a_scenario_rests_on_stay(tmp_path, version, upload, required, expected):
     (tmp_path / "land").write_bytes(upload.content)
