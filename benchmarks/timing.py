@@ -24,7 +24,7 @@ from biocontrol.paths import ROOT
 
 Result = TypeVar("Result")
 
-RELEASE = "6fb4fb9"
+RELEASE = "0db9fb1"
 """The commit that speeds are measured against."""
 
 

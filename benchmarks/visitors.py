@@ -7,6 +7,7 @@ import asyncio
 import itertools
 import statistics
 import time
+from collections.abc import Mapping
 from typing import Any
 
 from streamlit.proto.BackMsg_pb2 import BackMsg
@@ -28,19 +29,32 @@ SCENARIOS = [Scenario.preset("forecast").replace(budgets={"insects": 3500 + 400 
 
 
 class Session:
-    def __init__(self, socket: ClientConnection) -> None:
-        self._socket, self._page_hash = socket, ""
+    """A browser's side of the protocol. With a `url`, the server also keeps its work."""
+
+    def __init__(self, socket: ClientConnection, url: str = "") -> None:
+        self._socket, self._url, self._page_hash = socket, url, ""
         self.elements: list[Any] = []
         self.poll: tuple[str, float] | None = None
         self.was_told_to_wait = False
 
-    async def run(self, page: str = "", query: str = "", press: str = "", fragment: str = "") -> float:
-        """Seconds until the page has been sent whole."""
+    async def run(
+        self,
+        page: str = "",
+        query: str = "",
+        press: str = "",
+        fragment: str = "",
+        typed: Mapping[str, str] | None = None,
+    ) -> float:
+        """Return the seconds until the page has been sent whole. `typed` gives texts by their boxes' labels."""
         message = BackMsg()
         state = message.rerun_script
         state.page_name, state.query_string = page.replace("home", ""), query
         state.page_script_hash = "" if page else self._page_hash
         state.fragment_id, state.is_auto_rerun = fragment, bool(fragment)
+        state.context_info.url = self._url
+        for label, text in (typed or {}).items():
+            box = next(one.text_input for one in self.elements if one.text_input.label == label)
+            state.widget_states.widgets.add(id=box.id, string_value=text)
         if press:
             pressed = next(one.button for one in self.elements if one.button.label == press)
             state.widget_states.widgets.add(id=pressed.id, trigger_value=True)
@@ -68,7 +82,12 @@ class Session:
 
     @property
     def figures(self) -> list[str]:
-        return [element.metric.body for element in self.elements if element.HasField("metric")][:2]
+        return [element.metric.body for element in self.elements if "with beetles in" in element.metric.delta]
+
+
+async def connected(address: str) -> ClientConnection:
+    stream = f"{address.replace('http', 'ws')}/_stcore/stream"
+    return await connect(stream, subprotocols=[Subprotocol("streamlit")], max_size=None, proxy=None)
 
 
 async def solving(session: Session) -> float:
@@ -89,11 +108,7 @@ async def browsing(session: Session, number: int, seconds: list[float]) -> None:
 
 
 async def classroom(address: str, alone: list[list[str]]) -> None:
-    stream = f"{address.replace('http', 'ws')}/_stcore/stream"
-    sockets = [
-        await connect(stream, subprotocols=[Subprotocol("streamlit")], max_size=None, proxy=None)
-        for _ in range(VISITORS)
-    ]
+    sockets = [await connected(address) for _ in range(VISITORS)]
     sessions = [Session(socket) for socket in sockets]
     for page in PAGES:  # The teacher has looked at the pages before the class arrives.
         await sessions[-1].run(page)
@@ -107,7 +122,7 @@ async def classroom(address: str, alone: list[list[str]]) -> None:
         for reader in readers:
             reader.cancel()
     assert [session.figures for session in solvers] == alone, "A result differs from the same solve alone."
-    assert not any("→" in figure for session in sessions[SOLVERS:] for figure in session.figures), "A plan leaked."
+    assert not any(session.figures for session in sessions[SOLVERS:]), "A plan leaked."
     print(
         f"  no error; all {SOLVERS} results as alone; {sum(one.was_told_to_wait for one in solvers)} were told to wait"
     )
@@ -119,7 +134,7 @@ async def classroom(address: str, alone: list[list[str]]) -> None:
 
 def main() -> None:
     outcomes = [outcome(solve(scenario)) for scenario in SCENARIOS]
-    alone = [[(found.field or found).change, found.change] for found in outcomes]
+    alone = [[found.reached] for found in outcomes]
     for layer in ("default", "workqueue"):
         print(f"{VISITORS} visitors, NUMBA_THREADING_LAYER={layer}")
         with server(NUMBA_THREADING_LAYER=layer) as (address, process), PeakMemory(process.pid) as memory:

@@ -24,7 +24,7 @@ from benchmarks.timing import RELEASE, PeakMemory, benchmark, forget, released
 from biocontrol import Scenario, TimedOut, solve
 from biocontrol.paths import ROOT
 from biocontrol.solvers.run import SOLVERS
-from tests.driving import Runs, button, chromium, ready, server, settle
+from tests.driving import Runs, button, choose, chromium, ready, server, settle
 
 MINUTE = 60
 STARTS = 5
@@ -71,7 +71,7 @@ class Visit:
         return self.until(act, REDRAWN, FINAL, scene=ready(self.page).get_attribute("data-scene"))
 
     def open_plan(self, seconds_after_start: float) -> None:
-        self.page.goto(f"{self.address}/plan")
+        self.page.goto(f"{self.address}/plan?preset=forecast")
         ready(self.page, "layer")
         self.page.wait_for_timeout(1000 * max(0, self.begun + seconds_after_start - time.perf_counter()))
 
@@ -149,9 +149,9 @@ def other_waits(browser: Browser, stack: ExitStack) -> None:
     print(f"With nothing compiled: the first map after {one.first_map_seconds:.1f} s")
     one.open_plan(MINUTE)
     report("Solve, a minute after the start", [one.first_plan()])
-    one.following(one.page.get_by_text("Paper's method: β, λ").click)
+    one.following(lambda: choose(one.page, "Solver", "Solver: The paper's method"))
     report("A new budget, with the paper's method", [one.new_budget(beetles) for beetles in BEETLES_A_YEAR])
-    slider = one.page.get_by_role("slider", name="Lambda (λ)")
+    slider = one.page.get_by_role("slider", name="Lambda")
     report("Lambda alone", [one.following(partial(slider.press, key)) for key in ("End", "ArrowLeft", "ArrowLeft")])
     solve(Scenario.preset("cautious"))
     print(f"Stop is heard within {max(map(longest_silence, SOLVERS)):.1f} s")

@@ -24,6 +24,12 @@ from tests import driving
 
 REPEATS = 5
 DOLLARS = 6250
+_BETWEEN_EDITS_MS = 2000
+_REDRAWN = """(map, before) => new Promise((done, fail) => {
+  const look = () => (map.dataset.scene === before ? requestAnimationFrame(look) : done());
+  setTimeout(() => fail(new Error("The edit was refused.")), 20000);
+  look();
+})"""
 _SIDE = """
 import json, sys, time
 from biocontrol import Scenario, solve
@@ -89,29 +95,26 @@ def beside_the_release() -> None:
 
 
 def edits_in_a_browser() -> None:
-    """Time from a click that moves a release, and from a new number of trees, until the map has been drawn again."""
+    """Time from a click that moves a release until the map has been drawn again."""
     plan = make_plan(ten(0))
     with tempfile.TemporaryDirectory() as folder, driving.server() as (url, _), driving.chromium() as browser:
         (path := Path(folder) / "ten.biocontrol").write_bytes(project_file(Project(plan.scenario, "Ten", plan)))
         with driving.visit(browser, f"{url}/files") as page:
-            driving.open_project(page, path)
+            driving.tab(page, "Save, open and share")
+            page.get_by_test_id("stFileUploader").locator("visible=true").locator("input").set_input_files(path)
+            driving.button(page, "Open").click()
+            driving.settle(page)
             driving.go(page, "Plan")
             driving.solved(page)
-            release = work_plan(plan).of("release")[0]
-            driving.choose(page, "Change or add a job", f"{release.id} Release")
-            root, waits = driving.ready(page, "still"), []
+            driving.choose(page, "Change or add a job", f"{work_plan(plan).of('release')[0].id} Release")
+            root, waits = driving.ready(page, "layer"), []
             for repeat in range(REPEATS + 1):
                 driving.solved(page)
-                driving.at_rest(root)
-                x, y = driving.place(root, release.lon + 0.0008 * (-1) ** repeat, release.lat)
-                page.mouse.move(x, y)
-                driving.at_rest(root)
-                scene, started = root.evaluate("map => map.scenesDrawn"), time.perf_counter()
-                page.mouse.click(x, y)
-                root.evaluate(
-                    "async (map, before) => { while (map.scenesDrawn === before) await new Promise(requestAnimationFrame) }",
-                    scene,
-                )
+                page.wait_for_timeout(_BETWEEN_EDITS_MS)
+                ring = root.locator(".bc-pin:has(.bc-selected)").bounding_box()
+                scene, started = root.get_attribute("data-scene"), time.perf_counter()
+                page.mouse.click(ring["x"] + ring["width"] / 2, ring["y"] + ring["height"] * (repeat % 2))
+                root.evaluate(_REDRAWN, scene)
                 waits.append(time.perf_counter() - started)
     print(f"A click moves a release on the map: median {statistics.median(waits[1:]):.2f} s, first {waits[0]:.2f} s")
 

@@ -190,7 +190,9 @@ class Outcome:
         if self.field is None:
             return ""
         field = self.field.scenario.predator
+        holds = "always take hold" if own.takes_hold == 1 else f"take hold {own.takes_hold:.0%} of the time"
         return (
+            f"These beetles spread {length(own.km_per_year)} a year and {holds}. "
             f"Real beetles ({field.about.name}) spread {length(field.km_per_year)} a year and often fail, so from "
             f"these sites they would reach {self.field.size(self.field.figures['with'])}."
         )

@@ -81,7 +81,7 @@ def test_the_owner_gets_old_work_with_no_cookie_and_no_visitor_does(browser, fix
         first.get_by_text("Delete my settings").click()
         settle(first)
         button(first, "Start afresh").click()
-        shows(first, FORECAST)
+        shows(first, Scenario.preset("uncertain"))
         first.get_by_role("button", name="Switch to the work of").click()
         shows(first, linked)
 

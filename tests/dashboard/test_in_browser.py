@@ -107,7 +107,7 @@ def test_a_newcomer_gets_a_playing_plan_for_their_state_in_three_clicks(browser,
         player = ready(page)
         box = player.bounding_box()
         assert box["y"] + box["height"] <= 768
-        player.get_by_label("Year").fill("35")
+        player.get_by_label("Year", exact=True).fill("35")
         before = player.locator(".bc-stage").screenshot()
         button(player, "Play").click()
         expect(player).to_have_attribute("data-year", "2051")
@@ -118,10 +118,10 @@ def test_a_newcomer_gets_a_playing_plan_for_their_state_in_three_clicks(browser,
         page.keyboard.press("Escape")
         assert set(sites["state"]) == {"CT"}
 
-        player.get_by_label("Year").fill("45")
+        player.get_by_label("Year", exact=True).fill("45")
         page.get_by_test_id("stMain").evaluate("main => main.scrollTo(0, 0)")
         scene = player.get_attribute("data-scene")
-        page.get_by_role("slider", name="Slide beetles").press("ArrowLeft")
+        page.get_by_role("slider", name="Slide beetles").press("Home")
         expect(page.get_by_text("if fast, −$")).to_be_visible()
         expect(player).not_to_have_attribute("data-scene", scene)
         expect(player).to_have_attribute("data-year", "2041")

@@ -29,6 +29,7 @@ from tests.examples import (
     FINGER_LAKES,
     FORMULA,
     SCRIPT,
+    UNKNOWN_SPEED,
     example_plan,
     finger_lakes_plan,
     network_on_the_map,
@@ -80,7 +81,7 @@ MORE = {"more-settings": True}
 
 
 def with_plan():
-    return Workspace(FINGER_LAKES, SCRIPT, finger_lakes_plan(), {FORMULA: finger_lakes_plan()})
+    return Workspace(FINGER_LAKES, SCRIPT, finger_lakes_plan(), plans={FORMULA: finger_lakes_plan()})
 
 
 def unfolded(work=None):
@@ -88,7 +89,7 @@ def unfolded(work=None):
 
 
 def with_preserves():
-    return Workspace(example_plan().scenario, "", example_plan(), {"Region": finger_lakes_plan()})
+    return Workspace(example_plan().scenario, "", example_plan(), plans={"Region": finger_lakes_plan()})
 
 
 def with_network():
@@ -180,8 +181,11 @@ def test_the_papers_method_follows_lambda_and_charts_it():
     assert (plan.lambda_, len(plan.releases)) == (30, curve[30.0])
     assert curve[14.0] == len(solve(scenario.replace(solver={"lambda": 14})).releases)
     assert len(visitor.app.sidebar.get("plotly_chart")) == 1
-    visitor.set("Lambda (λ): keep one pick in", 1)
-    visitor.wait()
+
+
+def test_a_lambda_that_empties_the_plan_is_explained_in_the_headlines_place():
+    emptied = UNKNOWN_SPEED.replace(solver={"name": "width", "lambda": 1})
+    visitor = Visitor("plan", Workspace(emptied, plan=solve(emptied)))
     assert (visitor.work.plan.releases, list(visitor.app.metric)) == ((), [])
     assert ["overflow" in one.value for one in visitor.app.warning] == [True]
 
@@ -427,7 +431,6 @@ def test_one_click_makes_a_strategy_the_plan_and_the_page_agrees_with_the_export
     data = plan_json(visitor.work.plan)
     assert [one.value for one in visitor.app.metric] == [
         f"{round(data['upkeep'] * 5 / 35):,}",
-        f"about {data['colonies']:.0f} of {len(data['releases'])}",
         f"${sum(job['dollars'] for job in data['work']):,.0f}",
         f"{about_trees(data['trees']['today'])} → {about_trees(data['trees']['without'])}",
     ]

@@ -69,7 +69,7 @@ def test_keeping_moving_forbidding_and_adding():
     assert forbidden in visitor.work.plan.releases and not visitor.work.scenario.sites.forbidden
 
     visitor.set(FIND, "Bangor, ME")
-    visitor.press("Add a release")
+    visitor.set("Add a release", True)
     assert visitor.says("it is outside the region", "error") and visitor.work.scenario.sites.kept == (kept,)
     visitor.press("Done")
     visitor.set(FIND, "Auburn, NY")
@@ -102,7 +102,7 @@ def test_a_saved_drawing_is_scored_as_it_is(make):
 
 def test_saving_leads_to_compare_where_each_plan_has_its_figures_from_plan(maps):
     plan = solve(UNKNOWN_SPEED)
-    work = Workspace(UNKNOWN_SPEED, FORMULA, plan, {"What-if": finger_lakes_plan(), "Ours": example_plan()})
+    work = Workspace(UNKNOWN_SPEED, FORMULA, plan, plans={"What-if": finger_lakes_plan(), "Ours": example_plan()})
     visitor = Visitor("plan", work)
     visitor.wait_for("shares")
     slow, fast = visitor.app.metric[:2]
@@ -117,13 +117,13 @@ def test_saving_leads_to_compare_where_each_plan_has_its_figures_from_plan(maps)
     assert [row[f"Acres with beetles in 2051 if {speed}"] for speed in ("slow", "fast")] == [
         plain(one.value) for one in (slow, fast)
     ]
-    assert visitor.says("for different land", "error")
+    assert visitor.says("for different land", "info")
     visitor.set("On the left", "What-if")
-    assert [dial["label"] for dial in maps["saved pair"]["dials"]][-1] == "Dollars a year, on the right"
+    assert [dial["label"] for dial in maps["saved pair"]["dials"]][-1] == "Beetles a year, on the right"
 
 
 def test_no_plan_is_lost_by_saving_under_a_taken_name_or_by_showing_another():
     other = evaluate(finger_lakes_plan().releases[:1], FINGER_LAKES)
-    work = Workspace(FINGER_LAKES, "Ours", other, {"Ours": finger_lakes_plan()})
+    work = Workspace(FINGER_LAKES, "Ours", other, plans={"Ours": finger_lakes_plan()})
     work.bring_back("Ours")
     assert (work.plan, work.plans) == (finger_lakes_plan(), {"Ours": finger_lakes_plan(), "Ours (2)": other})

@@ -151,7 +151,7 @@ def test_the_crews_points_hold_all_the_work_and_repeat_no_point(tmp_path):
     assert sorted(
         zip(points["ogr_task"], points["ogr_year"], points.geometry.x, points.geometry.y, strict=True)
     ) == sorted(expected)
-    assert {action for action, *_ in expected} >= {"survey", "treat", "release"}
+    assert {action for action, *_ in expected} >= {"Survey", "Treat", "Release"}
 
 
 def test_the_workbook_has_readable_headers():

@@ -27,7 +27,7 @@ def test_the_grid_is_about_the_papers_size_and_spans_the_range():
     assert {"GA", "NS", "MN", "ON", "QC", "ME", "WI"} <= set(patches["state"])
     assert patches["patch"].is_unique
     assert patches["patch"].str.fullmatch(r"r\d{3}c\d{3}").all()
-    assert not patches.drop(columns="first_detection").isna().any().any()
+    assert not patches.drop(columns=["first_detection", "newest_find"]).isna().any().any()
     assert (patches["hemlock"] > 0).all()
 
 

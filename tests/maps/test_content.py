@@ -99,7 +99,7 @@ def test_panels_are_one_until_anything_in_them_differs():
 
 def test_the_opening_splits_when_its_plan_begins_and_dates_what_the_pest_has_reached():
     movie = opening_movie()
-    assert "The plan begins" in movie.captions[movie.years[movie.shared_steps]]
+    assert "Releases made: 3 of 12" in movie.captions[movie.years[movie.shared_steps]]
     assert all(text.startswith(f"By {year} ") for year, text in movie.captions.items() if "has reached" in text)
 
 

@@ -15,7 +15,7 @@ from biocontrol.maps import Layer, framing, graph, palette
 from biocontrol.maps.flat import flatten
 from biocontrol.maps.notebook import movie_deck, plan_deck
 from biocontrol.maps.paper_method import method_replay
-from biocontrol.maps.plans import picks_movie
+from biocontrol.maps.plans import marked_movie
 from biocontrol.maps.relief import Relief
 from biocontrol.planning.paper_run import packed, rounding
 from biocontrol.planning.study import Study
@@ -126,9 +126,13 @@ def test_the_replay_adds_a_pick_at_each_step_at_the_solvers_prices_and_removes_t
 
 def test_beta_adds_picks_behind_the_releases():
     def dots(beta):
-        markers = picks_movie(solve(METHOD.replace(solver={"beta": beta}))).panels[1].markers
+        markers = marked_movie(solve(METHOD.replace(solver={"beta": beta}))).panels[1].markers
         picks, releases = ({(m.patch, m.year) for m in markers if m.kind == kind} for kind in ("pick", "release"))
         assert releases and releases < picks
         return len(picks)
 
     assert dots(4) > dots(2)
+
+
+def test_a_plan_gives_its_own_deck():
+    assert "2041. With the plan" in finger_lakes_plan().to_deck(2041).description

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from biocontrol.maps import palette
 from biocontrol.maps.notebook import movie_deck
-from tests.driving import accessibility_faults, at_rest, button, point, ready, server, tab, visit
+from tests.driving import accessibility_faults, button, point, ready, server, tab, visit
 from tests.maps import examples
 from tests.maps.test_in_browser import colour_at
 from tests.maps.test_pictures import pixels, where
@@ -44,11 +44,15 @@ def test_the_player_loads_3d_when_asked_and_drives_it_with_the_same_controls(bro
         expect(root).to_have_attribute("data-drawn", "2051")
         assert colour_at(page, point(root, patch)) == pytest.approx(palette.rgb(palette.PROTECTED), abs=3)
         assert root.evaluate("map => map.deck.props.layers.at(-1).props.data.length") == len(examples.RELEASES)
-        at_rest(root)  # deck.gl picks nothing while it is drawing.
         page.mouse.move(*point(root, examples.patch_at(-72.2, 42.9)), steps=3)
         expect(root.get_by_role("tooltip")).to_contain_text(f"{examples.HOSTILE}: 1 km")
         assert root.locator("img").count() == 0
-        page.mouse.move(0, 0)
+        view = root.get_attribute("data-view")
+        page.mouse.down()
+        page.mouse.move(*point(root, patch), steps=2)
+        page.mouse.up()
+        expect(root).not_to_have_attribute("data-view", view)
+        button(root, "Reset view").click()
         for name in ("Turn", "Tilt"):
             view = root.get_attribute("data-view")
             button(root, name).click()

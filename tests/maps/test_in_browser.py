@@ -138,7 +138,7 @@ def test_every_click_arrives_once_and_a_hidden_map_draws_nothing(browser, addres
         first, second = examples.patch_at(-76.6, 42.5), examples.patch_at(-80, 38.6)
         clicks = [first, first, second, first]
         page.mouse.click(*point(root, first))
-        expect(root.get_by_label("Legend")).to_contain_text("Required release")
+        expect(root.get_by_label("Legend")).to_contain_text("Kept release")
         at_rest(root)  # The first pin brings a legend, which resizes the map.
         for patch in clicks[1:]:
             page.mouse.click(*point(root, patch))

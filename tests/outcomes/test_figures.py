@@ -12,6 +12,7 @@ from biocontrol.cascade.futures import sample_futures
 from biocontrol.cascade.network import Edges, Network, PreyModel
 from biocontrol.cascade.protection import Protection, Releases
 from biocontrol.maps.plans import plan_movie
+from biocontrol.maps.symbols import movie_symbols
 from biocontrol.outcomes.figures import outcome, outcome_of, rounded
 from biocontrol.outcomes.sites import explained_sites
 from biocontrol.outcomes.spending import binding_words, budget_words
@@ -120,13 +121,11 @@ def test_acres_go_with_miles_and_hectares_with_km_unless_both_are_named():
     assert Scenario(**saved.to_dict()).units.distance == saved.replace(units={"area": "acres"}).units.distance == "km"
 
 
-def test_real_colonies_on_the_range_are_drawn_larger_and_the_caption_says_so():
+def test_real_colonies_on_the_range_are_drawn_larger_and_the_legend_says_so():
     what_if, real = (plan_movie(evaluate(finger_lakes_plan(), one)) for one in (FINGER_LAKES, FIELD))
     assert [{mark.kind for mark in movie.panels[1].markers} for movie in (what_if, real)] == [{"release"}, {"colony"}]
-    assert "larger than life" in real.caption_in(2051)
-    assert all(
-        "what-if" in what_if.caption_in(year).lower().replace("what if", "what-if") for year in (2029, 2041, 2051)
-    )
+    assert "Colony, enlarged" in [symbol.name for symbol in movie_symbols(real)]
+    assert [movie.panels[1].title for movie in (what_if, real)] == ["With the plan: a what-if", "With the plan"]
 
 
 def test_units_change_the_words_and_no_result():
@@ -178,7 +177,7 @@ def test_releases_of_little_worth_are_left_out_and_the_money_is_accounted_for():
 def test_past_releases_that_cover_the_region_are_said_to():
     plan = solve(FINGER_LAKES.replace(region={"radius_km": 45}, sites={"past": [(ITHACA, 2004)]}))
     assert "Past releases already cover" in outcome(plan).coverage
-    assert outcome(plan).sentences[1].endswith("twenty years of real releases, except those that you gave.")
+    assert "Twenty years of real releases are left out, except those that you gave." in outcome(plan).sentences
     assert any("Past releases already cover" in warning for warning in plan.warnings)
 
 

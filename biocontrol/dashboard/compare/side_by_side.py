@@ -9,7 +9,8 @@ from biocontrol.dashboard.runtime.shared import remembered
 from biocontrol.dashboard.settings.budget_controls import main_budget
 from biocontrol.dashboard.widgets.controls import bound
 from biocontrol.dashboard.widgets.map_view import Dial, player
-from biocontrol.dashboard.workspace import explaining
+from biocontrol.dashboard.widgets.text import plain
+from biocontrol.errors import InputError
 from biocontrol.maps.plans import pair_movie
 from biocontrol.outcomes.figures import FAST, SLOW
 from biocontrol.outcomes.spending import total_cost
@@ -62,6 +63,9 @@ def side_by_side(plans: Mapping[str, Plan], key: str, first: Sequence[str] | Non
         dials += [
             dial._replace(label=f"{dial.label}, on the right") for dial in main_budget(other.scenario, try_budget)
         ]
-    with explaining():
+    try:
         movie = remembered(pair_movie, tuple(pair), one, other, choices.get(_SPEED, FAST) == FAST)
+    except InputError as error:
+        st.info(plain(str(error)))
+    else:
         player(movie, key=key, height=900, start_year=movie.years[-1], dials=dials)

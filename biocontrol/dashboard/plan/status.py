@@ -21,13 +21,10 @@ def status(work: Workspace) -> None:
     plan, scenario = work.plan, work.scenario
     if "solve" in work.tickets:
         waiting.progress("solve")
-    elif (patch := steering.chosen_patch(scenario)) is not None:
-        with st.container(key="moves"):
-            with st.container(horizontal=True, vertical_alignment="center"):
-                steering.patch_controls(patch)
-            frame.show_refusal()
     elif work.refusal:
         frame.show_refusal()
+    elif (patch := steering.chosen_patch(scenario)) is not None:
+        steering.patch_controls(patch)
     elif plan is None or plan.scenario != scenario:
         check_settings(Study(scenario))
         with st.container(horizontal=True, vertical_alignment="center"):

@@ -7,8 +7,9 @@ import streamlit as st
 
 from biocontrol import clock
 from biocontrol.dashboard.solving import follow
-from biocontrol.dashboard.widgets.text import plain
-from biocontrol.dashboard.workspace import action, workspace
+from biocontrol.dashboard.widgets.text import message, plain
+from biocontrol.dashboard.workspace import workspace
+from biocontrol.errors import InputError
 from biocontrol.planning import steering
 from biocontrol.scenarios.editing import unmarked
 from biocontrol.scenarios.scenario import Scenario
@@ -16,7 +17,7 @@ from biocontrol.scenarios.sections import Release
 from biocontrol.territories import territory_of
 from biocontrol.words import upper_first
 
-_CHOSEN, _MOVING = "patch to steer", "release to move"
+_CHOSEN, _MOVING, _REFUSAL = "patch to steer", "release to move", "refused steering"
 
 
 def chosen_patch(scenario: Scenario) -> int | None:
@@ -30,31 +31,42 @@ def _choose(name: str | None, moving: Release | None = None) -> None:
     st.session_state[_CHOSEN], st.session_state[_MOVING] = name, moving
 
 
-@action
 def click(patch: int) -> None:
     """Choose a patch or, if a release is being moved, put that release there."""
     scenario, moving = workspace().scenario, st.session_state.get(_MOVING)
     name = territory_of(scenario).patches.ids[patch]
     if moving and name != moving.patch:
-        _decide(steering.keep(scenario, Release(name, moving.year), moving), moving)
+        _decide(steering.keep, Release(name, moving.year), moving, leaving=(moving,))
     else:
         _choose(None if name == st.session_state.get(_CHOSEN) else name)
 
 
-def _decide(scenario: Scenario, *leaving: Release) -> None:
+def _decide(decision: Callable[..., Scenario], *arguments: Any, leaving: tuple[Release, ...] = ()) -> None:
+    """Apply a decision to the settings, and have the plan follow. A refusal is shown beside the controls."""
     work = workspace()
-    work.decide(scenario)
+    try:
+        work.decide(decision(work.scenario, *arguments))
+    except InputError as error:
+        st.session_state[_REFUSAL] = str(error)
+        return
     _choose(None)
     follow(work, leaving)
 
 
 def _button(label: str, help: str, decision: Callable[..., Scenario], *arguments: Any) -> None:
-    decide = action(lambda: _decide(decision(workspace().scenario, *arguments)))
-    st.button(label, help=help, on_click=decide)
+    st.button(label, help=help, on_click=_decide, args=(decision, *arguments))
 
 
 def patch_controls(patch: int) -> None:
     """Show, in one row, the chosen patch and all that can be done with it."""
+    with st.container(key="moves"):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            _row(patch)
+        if refusal := st.session_state.pop(_REFUSAL, None):
+            st.error(message(refusal), icon=":material/block:")
+
+
+def _row(patch: int) -> None:
     work = workspace()
     scenario, patches = work.scenario, territory_of(work.scenario).patches
     name, sites, place = patches.ids[patch], scenario.sites, patches.places([patch])[0]

@@ -121,7 +121,9 @@ def _chart(trees: TreeOutlook) -> dict[str, Any]:
         (_RIGHT + 6, round(y(alive)[-1]) + 4 + max(7 - gap // 2, 0), "start", f"{about(alive[-1])} with no more work")
     ]
     if is_treated := kept_up[-1] > alive[-1] + 1:
-        ends.append((_RIGHT + 6, ends[0][1] - max(gap, 14), "start", f"{about(kept_up[-1] - alive[-1])} more if kept up"))
+        ends.append(
+            (_RIGHT + 6, ends[0][1] - max(gap, 14), "start", f"{about(kept_up[-1] - alive[-1])} more if kept up")
+        )
     return {
         "line": points(x, alive),
         "kept_up": points(x, kept_up) if is_treated else "",
