@@ -25,7 +25,7 @@ TOWNS = (
     "Torrington, CT",
     "Concord, NH",
     "Kingston, NY",
-    "Elmira, NY",
+    "Bath, NY",
     "Worcester, MA",
 )
 

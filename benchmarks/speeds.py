@@ -10,7 +10,7 @@ from biocontrol.planning.comparisons import scaled
 
 UNCERTAIN, FORECAST = Scenario.preset("uncertain"), Scenario.preset("forecast")
 LARGE_STATES = ("NY", "PA", "MI", "WI", "ME", "VA", "NC", "ON", "QC")
-FACTORS = (0.5, 0.8, 0.9, 1.1, 1.2, 2.0)
+FACTORS = (0.5, 0.8, 0.85, 0.9, 0.95, 1.1, 1.2, 2.0)
 REPEATS = 5
 
 

@@ -32,6 +32,7 @@ WARM_UP_BEGUN_SECONDS = 8
 PROOF_BEGUN_MS = 1500
 IDLE_PERCENT = 15
 BEETLES_A_YEAR = (2500, 2750, 3000, 3250, 3500)
+UNCERTAIN_BEETLES = (750, 1000, 1250, 1000, 1250)
 PLAYER = """[...document.querySelectorAll('[data-testid=stMain] div')].map(
   (element) => element.shadowRoot?.querySelector('.bc-player[data-ready=true]')
 ).find(Boolean)"""
@@ -71,7 +72,7 @@ class Visit:
         return self.until(act, REDRAWN, FINAL, scene=ready(self.page).get_attribute("data-scene"))
 
     def open_plan(self, seconds_after_start: float) -> None:
-        self.page.goto(f"{self.address}/plan?preset=forecast")
+        self.page.goto(f"{self.address}/plan")
         ready(self.page, "layer")
         self.page.wait_for_timeout(1000 * max(0, self.begun + seconds_after_start - time.perf_counter()))
 
@@ -133,9 +134,14 @@ def beside_release(browser: Browser, stack: ExitStack) -> None:
         one.open_plan(WARM_UP_BEGUN_SECONDS)
     for one in visits:
         one.rest()
-    compare_plans("Solve", [[one.first_plan() for one in visits]])
+    compare_plans("Solve, on the preset that each starts with", [[one.first_plan() for one in visits]])
+    report("A new budget on ours", [visits[-1].new_budget(beetles) for beetles in UNCERTAIN_BEETLES])
+    for one in visits:
+        one.page.goto(f"{one.address}/plan?preset=forecast")
+        settle(one.page)
+        one.first_plan()
     budgets = [[one.new_budget(beetles) for one in visits] for beetles in BEETLES_A_YEAR]
-    compare_plans("A new budget", budgets)
+    compare_plans("A new budget on forecast", budgets)
     print(f"The server's peak memory: {' → '.join(f'{memory.peak / 1e6:,.0f}' for memory in memories)} MB")
 
 

@@ -5,6 +5,8 @@ import os
 import sys
 import time
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -94,9 +96,13 @@ def deliver(plan: "Plan", out: Path | None, exports: list[str], as_json: bool) -
             write_file(out / "work.csv", work_csv(plan))
         for name in exports:
             from biocontrol.files.exports.catalogue import EVERYTHING, UNNAMED
+            from biocontrol.files.exports.report import report_html
 
             assert out
-            write_file(out / f"plan{EVERYTHING[name].ending}", EVERYTHING[name].make(plan, UNNAMED))
+            path = out / f"plan{EVERYTHING[name].ending}"
+            tell(f"Writing {path.name}")
+            make = partial(report_html, progress=Ticker()) if name == "report" else EVERYTHING[name].make
+            write_file(path, make(replace(plan, warnings=(*file_doubts(), *plan.warnings)), UNNAMED))
     finally:
         show(plan, as_json)  # Even if the folder cannot be written, the plan is not lost.
 

@@ -4,5 +4,6 @@ import streamlit as st
 
 from biocontrol.dashboard import frame
 
-frame.begin("Plan")
+work = frame.begin("Plan")
+work.refusal = " ".join(work.said)  # Whatever was wrong with a link is said again there.
 st.switch_page(frame.page("plan"))

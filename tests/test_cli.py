@@ -158,3 +158,17 @@ def test_preserves_and_every_export(run, tmp_path):
     assert all(scored[key] == solved[key] for key in ("releases", "value", "hemlock_acres", "preserves"))
     assert "needs a folder" in run("solve", "preserves", "--export", "kml", status=2)
     assert "no export 'pdf'" in run("solve", "preserves", "--export", "kml,pdf", "--out", tmp_path, status=2)
+
+
+def test_rows_that_were_left_out_and_values_that_make_no_sense_reach_the_warnings_and_the_report(run, tmp_path):
+    (tmp_path / "land.csv").write_text("name,lat,lon,acres\nMill Brook,42.44,-76.5,40\n")
+    rows = "lat,lon,year,found\n42.44,-76.5,2020,yes\n42.44,-76.5,2029,yes\n,,2021,yes\n"
+    (tmp_path / "seen.csv").write_text(rows)
+    (tmp_path / "s.toml").write_text("[files]\npreserves = 'land.csv'\nsurveys = 'seen.csv'\n[budgets]\ndollars = 1500")
+    solved = run("solve", tmp_path / "s.toml", "--out", tmp_path, "--export", "report", "--no-certify", "--json")
+    for words in "seen.csv: Left out 1 of 3 rows", "Dated in the future: Mill Brook (a survey of 2029)":
+        assert (
+            " ".join(solved["warnings"]).count(words)
+            == (tmp_path / "plan-report.html").read_text("utf-8").count(words)
+            == 1
+        )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -18,7 +19,9 @@ from biocontrol.solvers.greedy import greedy
 from biocontrol.solvers.problem import LIMIT, Problem
 
 CLEARLY_BETTER = 0.03
-"""A fresh plan is worth offering in place of an adjusted one if it does this much better."""
+"""A plan that moves many more releases is worth having only if it does this much better."""
+_ROOMY = 0.6
+"""A budget that was broken may be cleared down to this share before it is filled again."""
 
 
 def adjusted(plan: Plan, scenario: Scenario, leaving: Sequence[Release] = (), progress: Progress = silent) -> Plan:
@@ -31,11 +34,19 @@ def adjusted(plan: Plan, scenario: Scenario, leaving: Sequence[Release] = (), pr
     banned = _items(study, leaving)
     earlier = np.setdiff1d(_items(study, plan.releases), banned)
     earlier = earlier[~study.territory.rules.too_soon(study.candidates[earlier], study.required)]
-    kept, least = _within_budgets(problem, np.intersect1d(earlier, problem.affordable).tolist()), 0.0
-    if trimming.has_room(problem, kept):
+    earlier = np.intersect1d(earlier, problem.affordable).tolist()
+    kept, least = _within_budgets(problem, earlier, LIMIT), 0.0
+    if trimming.has_room(problem, kept) or kept != earlier:
         least, among = trimming.least_gain(study), np.setdiff1d(problem.useful, banned)
-        fills = [_filled(study, problem, kept, among, least, by) for by in (None, np.ones(problem.constraints))]
-        kept = max(fills, key=lambda items: problem.objective.select(items).value)
+        fill, by_cost = partial(_filled, study, problem, among, least), np.ones(problem.constraints)
+        fills = [fill(kept, None), fill(kept, by_cost)]
+        if kept != earlier:  # What a dropped release leaves seldom buys another, so making more room is tried too.
+            roomy = np.where(problem.load(earlier) > LIMIT, _ROOMY, LIMIT)
+            fewer = _within_budgets(problem, kept, roomy)
+            fills += [fill(fewer, None), fill(fewer, by_cost)]
+        values = problem.objective.values([np.array(items, np.int64) for items in fills])
+        values[2:] /= 1 + CLEARLY_BETTER
+        kept = fills[int(values.argmax())]
     releases = study.required + study.candidates[np.array(kept, np.int64)]
     if parts_passed_over(study, releases):
         return make_plan(scenario, progress)
@@ -55,11 +66,11 @@ def _items(study: Study, releases: Sequence[Release]) -> np.ndarray:
     return study.candidates.find(Releases(patches, steps)[patches >= 0])
 
 
-def _within_budgets(problem: Problem, items: list[int]) -> list[int]:
-    """While a budget is broken, drop the item that loses least for the excess that it frees."""
-    if not problem.feasible(items):
+def _within_budgets(problem: Problem, given: list[int], limits: float | np.ndarray) -> list[int]:
+    """While a budget is used past its limit, drop the item that loses least for the excess that it frees."""
+    items = list(given)
+    while (excess := (problem.load(items) - limits).clip(0)).any():
         problem.objective.focus(np.array(items, np.int64))
-    while (excess := (problem.load(items) - LIMIT).clip(0)).any():
         frees = np.minimum(problem.shares[items], excess).sum(axis=1)
         options = np.flatnonzero(frees)
         whole, *others = problem.objective.values([np.array(items), *(np.delete(items, one) for one in options)])
@@ -68,7 +79,7 @@ def _within_budgets(problem: Problem, items: list[int]) -> list[int]:
 
 
 def _filled(
-    study: Study, problem: Problem, kept: list[int], among: np.ndarray, least: float, prices: np.ndarray | None
+    study: Study, problem: Problem, among: np.ndarray, least: float, kept: list[int], prices: np.ndarray | None
 ) -> list[int]:
     """Add items greedily, by gain or by gain for their `prices`, but none that adds under `least` or comes too soon."""
     items, cover = list(kept), problem.objective.select(kept)

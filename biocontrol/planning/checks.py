@@ -9,6 +9,7 @@ from biocontrol.errors import InputError
 from biocontrol.planning.study import Study
 from biocontrol.scenarios.kinds import check_budgeted
 from biocontrol.scenarios.scenario import Scenario
+from biocontrol.scenarios.sense import queries
 from biocontrol.scenarios.unused import unused_settings
 from biocontrol.solvers.problem import LIMIT
 from biocontrol.words import listing
@@ -70,6 +71,7 @@ def check(study: Study) -> list[str]:
 def check_settings(study: Study) -> list[str]:
     """Run the part of `check` that needs no simulation of the scenario's futures, and return its warnings."""
     warnings = [*study.territory.rules.check(), *unused_settings(study.scenario), *past_years(study.scenario)]
+    warnings += queries(study.scenario)
     try:
         check_budgeted(study.scenario)
     except ValueError as error:
@@ -158,8 +160,6 @@ def _check_pest(study: Study) -> list[str]:
         warnings.append(
             f"No allowed patch has more than a {likeliest:.0%} chance of the pest by {study.years[last]}. {remedy}"
         )
-    if late := sum(year > clock.today().year for year in study.scenario.pest.surveys.values()):
-        warnings.append(f"The surveys of {late:,} patches are dated in the future. Check their years.")
     if not study.network.predator.takes_hold[study.rounds][:, patches].any():
         raise InputError(
             "No release can take hold in the region. Lower the cold limit, or raise the chance of taking hold."

@@ -7,11 +7,11 @@ import pytest
 from biocontrol import InputError, Scenario, load_scenario
 from biocontrol.cli import main
 from biocontrol.files.inputs.kinds import KINDS, PLAN, kinds_for
-from biocontrol.files.inputs.pending_file import PendingFile
+from biocontrol.files.inputs.pending_file import PendingFile, rows_left_out
 from biocontrol.files.reading import Choices, Refusal, Upload
 from biocontrol.files.saved.project import Project, project_file, read_project
 from biocontrol.territories.preserves.example import example
-from tests.examples import FINGER_LAKES, write_chain
+from tests.examples import FINGER_LAKES, on_preserves, stand, write_chain
 from tests.files.reading import samples as s
 
 ITHACA, LAKE_GEORGE = "r116c079", "r124c089"
@@ -154,3 +154,17 @@ def test_a_column_plays_one_role_and_its_meanings_go_with_it():
     pending = pending_of(CODED, used(CODED, SAID))
     pending.choose_column("species", "Code")
     assert pending.choices == Choices(columns={"species": "Code"})
+
+
+def test_a_project_remembers_the_rows_that_a_file_lost_until_it_is_corrected():
+    def used(rows):
+        pending = PendingFile(
+            Upload("seen.csv", f"lat,lon,year,found\n{rows}".encode()), kinds_for(scenario)["surveys"], scenario
+        )
+        return "surveys", pending.explained()
+
+    scenario = on_preserves(stand("A", 20), surveys=[{"lon": -76.5, "lat": 42.44, "year": 2020, "found": True}])
+    faulty, corrected = used("42.44,-76.5,2020,yes\n,,2021,yes"), used("42.44,-76.5,2020,yes")
+    uploads = read_project("p", project_file(Project(scenario, uploads=(faulty,)))).uploads
+    assert [note[:30] for note in rows_left_out(uploads, scenario)] == ["seen.csv: Left out 1 of 2 rows"]
+    assert rows_left_out([*uploads, corrected], scenario) == ()

@@ -11,6 +11,7 @@ import shapely
 from biocontrol import InputError, evaluate, solve
 from biocontrol.files.exports import summary
 from biocontrol.files.exports.catalogue import EVERYTHING, EXPORTS
+from biocontrol.files.exports.report import report_html
 from biocontrol.files.inputs.kinds import read_plan
 from biocontrol.files.reading import Upload
 from biocontrol.maps.plans import plan_movie
@@ -192,3 +193,10 @@ def test_the_report_stands_alone_and_opens_with_what_to_do(browser, make, openin
         first = page.locator(".first-page").bounding_box()
         assert first["y"] + first["height"] < 251 / 25.4 * 96  # A sheet of Letter, less its margins.
     page.close()
+
+
+def test_a_report_tells_its_progress_map_by_map():
+    heard = []
+    report_html(example_plan(), "Plan", lambda fraction, message: heard.append(message))
+    worked = len({job.preserve for job in tasks(example_plan(), "release")})
+    assert heard[-worked:] == [f"Drawing map {number} of {worked}" for number in range(1, worked + 1)]

@@ -173,7 +173,7 @@ def _workbook(pending: PendingFile, found: Reading[Any] | Refusal) -> None:
             "Use this file",
             type="primary",
             on_click=_use,
-            args=("workbook", pending.upload, found.value, ""),
+            args=("workbook", pending.explained(), found.value, ""),
             help="Adds what was read to your settings.",
         )
     _questions(doubts)

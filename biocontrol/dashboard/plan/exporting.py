@@ -14,6 +14,7 @@ from biocontrol.dashboard.widgets.download import download
 from biocontrol.dashboard.widgets.map_view import movie_downloads
 from biocontrol.dashboard.workspace import Workspace, action, workspace
 from biocontrol.files.exports.catalogue import UNNAMED, Export, exports_for
+from biocontrol.files.inputs.pending_file import rows_left_out
 from biocontrol.maps.plans import plan_movie
 from biocontrol.planning.plans import Plan
 from biocontrol.scenarios.scenario import about
@@ -70,8 +71,10 @@ def downloads(plan: Plan) -> None:
     name, exports = _name(workspace()), exports_for(plan)
     stem = re.sub(r"\W+", "-", name).strip("-").lower() or "plan"
 
+    told = replace(plan, warnings=(*rows_left_out(workspace().uploads, plan.scenario), *plan.warnings))
+
     def offer(export: Export, **more: Any) -> None:
-        download(export.label, partial(export.make, plan, name), stem + export.ending, export.purpose, **more)
+        download(export.label, partial(export.make, told, name), stem + export.ending, export.purpose, **more)
 
     with st.container(horizontal=True):
         for key in ("report", "xlsx", "csv") if given else ("report", "xlsx"):

@@ -27,6 +27,7 @@ from biocontrol.files.inputs.kinds import applied, held, kinds_for, without
 from biocontrol.maps.preserves import hemlock_layer
 from biocontrol.planning.study import Study
 from biocontrol.scenarios import editing
+from biocontrol.scenarios.sense import queries
 from biocontrol.scenarios.work import Work
 from biocontrol.territories import land_of, territory_of
 from biocontrol.territories.preserves.example import example
@@ -109,7 +110,7 @@ def _view(kind: str, table: Callable[[Land], None]) -> None:
             )
         elif kind == "counts":
             st.markdown("When you count a stand again, enter it here. It takes over, beside what we expected.")
-        for note in notes(land):
+        for note in (*notes(land), *queries(settings())):
             st.warning(plain(note))
         if given := uploads.file_box(f"Add {described.label.lower()} from a file"):
             with explaining():

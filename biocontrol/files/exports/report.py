@@ -11,6 +11,7 @@ from biocontrol.outcomes import figures
 from biocontrol.outcomes.assumptions import PAPER
 from biocontrol.planning.plans import Plan
 from biocontrol.planning.study import amount
+from biocontrol.progress import Progress, silent
 from biocontrol.scenarios.scenario import labelled
 from biocontrol.territories import territory_of
 
@@ -22,7 +23,7 @@ _TEMPLATES.filters.update(
 )
 
 
-def report_html(plan: Plan, name: str) -> str:
+def report_html(plan: Plan, name: str, progress: Progress = silent) -> str:
     contents = contents_of(plan)
     return _TEMPLATES.get_template(contents.report_template).render(
         name=name,
@@ -30,5 +31,5 @@ def report_html(plan: Plan, name: str) -> str:
         plan=plan,
         words=territory_of(plan.scenario).words,
         paper=PAPER,
-        **contents.report(),
+        **contents.report(progress),
     )

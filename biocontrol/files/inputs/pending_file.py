@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from biocontrol.errors import InputError
-from biocontrol.files.inputs.kinds import FileKind
+from biocontrol.files.inputs.kinds import FileKind, held, kinds_for
 from biocontrol.files.reading import Choices, Layout, Reading, Refusal, Upload, cells
 from biocontrol.files.reading.columns import FOLDER, column_key
 from biocontrol.files.reading.vocabulary import HEMLOCK, NO_HEMLOCK
@@ -16,10 +16,11 @@ _READINGS_KEPT = 3
 
 @dataclass(frozen=True)
 class Explained(Upload):
-    """An upload with what the user said about it, and the columns that it had."""
+    """An upload with what the user said about it, the columns that it had, and a sentence on any rows left out."""
 
     choices: Choices
     headers: tuple[str, ...]
+    left_out: str = ""
 
     def resembles(self, layout: Layout) -> bool:
         """Say whether the columns are the same. A map file has a folder or a description only where one is filled."""
@@ -28,8 +29,16 @@ class Explained(Upload):
         return differing <= {column_key(FOLDER), "description"}
 
 
-def explained(upload: Upload, choices: Choices, headers: Iterable[str]) -> Upload:
-    return Explained(upload.name, upload.content, choices, tuple(headers)) if choices else upload
+def explained(upload: Upload, choices: Choices, headers: Iterable[str], left_out: str = "") -> Upload:
+    return Explained(upload.name, upload.content, choices, tuple(headers), left_out) if choices or left_out else upload
+
+
+def rows_left_out(uploads: Iterable[tuple[str, Upload]], scenario: Scenario) -> tuple[str, ...]:
+    """Return a sentence for each of these files, given with their kinds, that the scenario uses only in part."""
+    kinds = kinds_for(scenario)
+    used = [upload for kind, upload in uploads if kind in kinds and held(scenario, kind)]
+    latest = {upload.name: upload for upload in used}.values()  # A file may have been corrected and added again.
+    return tuple(f"{one.name}: {one.left_out}" for one in latest if isinstance(one, Explained) and one.left_out)
 
 
 class PendingFile:
@@ -47,7 +56,9 @@ class PendingFile:
         return self._under(self.choices)
 
     def explained(self) -> Upload:
-        return explained(self.upload, self.choices, self.outcome().layout.headers)
+        found = self.outcome()
+        left_out = found.losses() if isinstance(found, Reading) else ""
+        return explained(self.upload, self.choices, found.layout.headers, left_out)
 
     def move_to(self, scenario: Scenario) -> None:
         """Use this scenario from now on. The file is read again only if the years or the land differ."""
@@ -97,7 +108,7 @@ class PendingFile:
 
     def recall(self, earlier: Sequence[Upload]) -> None:
         """Take the choices of the last of the `earlier` files that had the same columns."""
-        known = [upload for upload in earlier if isinstance(upload, Explained)]
+        known = [upload for upload in earlier if isinstance(upload, Explained) and upload.choices]
         guessed = self._under(Choices()).layout
         for last in reversed(known):
             sheet = last.choices.sheet if last.choices.sheet in guessed.sheets else None

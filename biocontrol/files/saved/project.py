@@ -92,6 +92,7 @@ class _SavedPlan(Section):
 class _SavedChoices(Section):
     headers: list[str]
     choices: dict[str, Any]
+    left_out: str = ""
 
 
 class _SavedProject(Section):
@@ -110,7 +111,7 @@ class _SavedProject(Section):
     def upload(self, number: int, content: bytes) -> tuple[str, Upload]:
         kind, name = self.uploads[number]
         upload, said = Upload(name, content), self.choices.get(str(number))
-        return kind, explained(upload, Choices.from_dict(said.choices), said.headers) if said else upload
+        return kind, explained(upload, Choices.from_dict(said.choices), said.headers, said.left_out) if said else upload
 
 
 def _scenario(tables: dict[str, Any], data: DataReader) -> Scenario:
@@ -155,7 +156,9 @@ def _packed(project: Project) -> bytes:
         shelved=[data.tables(scenario) for scenario in project.shelved],
         sheets=project.sheets,
         choices={
-            str(number): _SavedChoices(headers=list(upload.headers), choices=upload.choices.to_dict())
+            str(number): _SavedChoices(
+                headers=list(upload.headers), choices=upload.choices.to_dict(), left_out=upload.left_out
+            )
             for number, (_, upload) in enumerate(project.uploads)
             if isinstance(upload, Explained)
         },

@@ -15,6 +15,7 @@ from biocontrol.outcomes.sites import readable_sites
 from biocontrol.outcomes.speeds import share_words
 from biocontrol.outcomes.spending import binding_words, spending, total_cost
 from biocontrol.planning.plans import Plan
+from biocontrol.progress import Progress
 from biocontrol.scenarios.scenario import labelled
 from biocontrol.stewardship.jobs import Job
 from biocontrol.territories import territory_of
@@ -31,9 +32,10 @@ class Contents:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
 
-    def report(self) -> dict[str, Any]:
+    def report(self, progress: Progress) -> dict[str, Any]:
         """Return the values that `report_template` shows."""
         plan = self.plan
+        progress(0, "Drawing the maps")
         rounds = spending(plan.scenario, plan.releases).fillna(-1)
         has_map = territory_of(plan.scenario).patches.shapes is not None
         return {

@@ -16,6 +16,7 @@ from biocontrol.outcomes.preserves import advice, cautions, history, money, prom
 from biocontrol.outcomes.preserves.strategies import option_table, options
 from biocontrol.outcomes.preserves.trees import tree_figures, tree_outlook
 from biocontrol.planning.study import Study
+from biocontrol.progress import Progress
 from biocontrol.scenarios.scenario import labelled
 from biocontrol.stewardship import record
 from biocontrol.stewardship.changes import changes
@@ -36,8 +37,8 @@ class PreserveContents(Contents):
         "cost_dollars": "dollars",
     }
 
-    def report(self) -> dict[str, Any]:
-        return preserves_report(self.plan)
+    def report(self, progress: Progress) -> dict[str, Any]:
+        return preserves_report(self.plan, progress)
 
     def conditions(self) -> list[str]:
         return [*work.loss_lines(self.plan), *cautions.alerts(self.plan), *cautions.conditions(self.plan)]

@@ -8,6 +8,7 @@ import pandas as pd
 
 from biocontrol.ecology.trees import SITE_FACTOR_WORDS
 from biocontrol.maps import layer_png, outline_png
+from biocontrol.maps.content import Layer
 from biocontrol.maps.preserves import work_layer
 from biocontrol.outcomes.assumptions import plain_settings
 from biocontrol.outcomes.figures import rounded
@@ -17,6 +18,7 @@ from biocontrol.outcomes.preserves.money import money_table
 from biocontrol.outcomes.preserves.trees import TreeOutlook, about, tree_outlook, tree_table
 from biocontrol.planning.checks import NO_RELEASE
 from biocontrol.planning.plans import Plan
+from biocontrol.progress import Progress, part, silent
 from biocontrol.stewardship.jobs import Job
 from biocontrol.stewardship.strategies import strategy_plans
 from biocontrol.stewardship.work_plan import work_plan
@@ -29,7 +31,7 @@ _LEFT, _RIGHT, _TOP, _BOTTOM = 70, 500, 12, 130
 _IN_THE_APPENDIX = ("Land", "Pest", "Trees", "Treatment", "Beetles", "Costs", "Winters")
 
 
-def preserves_report(plan: Plan) -> dict[str, Any]:
+def preserves_report(plan: Plan, progress: Progress = silent) -> dict[str, Any]:
     """Return the arguments of preserves.html."""
     scenario, jobs, land = plan.scenario, work_plan(plan), land_of(plan.scenario)
     layer, (known, estimated), shown = work_layer(plan), advice.knowledge(plan), territory_of(scenario).words.cautions
@@ -53,7 +55,7 @@ def preserves_report(plan: Plan) -> dict[str, Any]:
         "loss": advice.loss(plan),
         "chart": _chart(tree_outlook(plan)),
         "site_factors": SITE_FACTOR_WORDS,
-        "options": strategies.options(plan, strategy_plans(plan)),
+        "options": strategies.options(plan, strategy_plans(plan, part(progress, 0, 0.4))),
         "not_possible": strategies.NOT_POSSIBLE,
         "what_each_is_for": strategies.WHAT_EACH_IS_FOR,
         "history": history.history_table(scenario),
@@ -62,15 +64,22 @@ def preserves_report(plan: Plan) -> dict[str, Any]:
         "doubts": doubts(plan),
         "work": work.work_table(plan),
         "which_trees": work.WHICH_TREES if jobs.of("treat") else "",
-        "sheets": [
-            {"name": name, "png": outline_png(layer, name), "jobs": _points(plan, name)} for name in worked[:MOST_MAPS]
-        ],
+        "sheets": _sheets(plan, layer, worked[:MOST_MAPS], part(progress, 0.4, 1)),
         "unmapped": listing(worked[MOST_MAPS:]),
         "overview": layer_png(layer) if len(land.preserves) > 1 or not worked else None,
         "preserves": _preserves(plan),
         "notes": [note for note in plan.warnings if note not in shown and not note.startswith(NO_RELEASE)],
         "settings": {label: settings[label] for label in _IN_THE_APPENDIX if label not in unused},
     }
+
+
+def _sheets(plan: Plan, layer: Layer, names: list[str], progress: Progress) -> list[dict[str, Any]]:
+    """Return a map and a list of points for each of these preserves."""
+    sheets = []
+    for number, name in enumerate(names):
+        progress(number / len(names), f"Drawing map {number + 1} of {len(names)}")
+        sheets.append({"name": name, "png": outline_png(layer, name), "jobs": _points(plan, name)})
+    return sheets
 
 
 def _points(plan: Plan, preserve: str) -> pd.DataFrame:
