@@ -95,16 +95,23 @@ def deliver(plan: "Plan", out: Path | None, exports: list[str], as_json: bool) -
         if out and plan.scenario.preserves:
             write_file(out / "work.csv", work_csv(plan))
         for name in exports:
-            from biocontrol.files.exports.catalogue import EVERYTHING, UNNAMED
-            from biocontrol.files.exports.report import report_html
-
             assert out
-            path = out / f"plan{EVERYTHING[name].ending}"
-            tell(f"Writing {path.name}")
-            make = partial(report_html, progress=Ticker()) if name == "report" else EVERYTHING[name].make
-            write_file(path, make(replace(plan, warnings=(*file_doubts(), *plan.warnings)), UNNAMED))
+            write_export(plan, name, out)
     finally:
         show(plan, as_json)  # Even if the folder cannot be written, the plan is not lost.
+
+
+def write_export(plan: "Plan", name: str, out: Path) -> None:
+    """Write one export, with the rows that the scenario's files lost among its warnings."""
+    from biocontrol.files.exports.catalogue import EVERYTHING, UNNAMED
+    from biocontrol.files.exports.report import report_html
+    from biocontrol.files.reading.ledger import LEFT_OUT
+
+    path = out / f"plan{EVERYTHING[name].ending}"
+    lost = [text for text in file_doubts() if f": {LEFT_OUT} " in text]
+    tell(f"Writing {path.name}")
+    make = partial(report_html, progress=Ticker()) if name == "report" else EVERYTHING[name].make
+    write_file(path, make(replace(plan, warnings=(*lost, *plan.warnings)), UNNAMED))
 
 
 def file_doubts() -> list[str]:

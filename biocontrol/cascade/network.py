@@ -120,12 +120,15 @@ class PredatorModel:
     conditions: float[steps, n], factors on the edges that make a patch predator at that step.
     takes_hold: float[steps, n], the chance that a release on an infested patch succeeds.
     sites: int[n] or None. Releases on patches of one site at one step share their luck.
+    even_luck: Every release takes hold in just its expected share of each block of futures.
+        Among thousands of sites that are nearly alike, the solver would otherwise choose the lucky ones.
     """
 
     edges: Edges
     conditions: np.ndarray
     takes_hold: np.ndarray
     sites: np.ndarray | None = None
+    even_luck: bool = False
 
     @classmethod
     def constant(cls, edges: Edges, size: int, steps: int, takes_hold: float = 1.0) -> "PredatorModel":
@@ -134,7 +137,7 @@ class PredatorModel:
 
     @cached_property
     def key(self) -> str:
-        return digest(self.edges.key, self.conditions, self.takes_hold, self.sites)
+        return digest(self.edges.key, self.conditions, self.takes_hold, self.sites, self.even_luck)
 
 
 @dataclass(frozen=True, eq=False)

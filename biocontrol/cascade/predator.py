@@ -29,7 +29,8 @@ def sample_masks(
     def sample(layer: tuple[int, int]) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         block, step = layer
         infested = pack(arrival[block * size : (block + 1) * size] <= step)
-        seedable = _seedable(infested, np.array(model.takes_hold[step], np.float64), sites, release_key, block, step)
+        takes_hold = np.array(model.takes_hold[step], np.float64)
+        seedable = _seedable(infested, takes_hold, sites, release_key, block, step, model.even_luck)
         factors = np.array(model.conditions[step + 1], np.float64) if step + 1 < steps else np.zeros(size)
         return seedable, *_fire(edges, infested, factors, spread_key, block, step)
 
@@ -62,14 +63,29 @@ def _draw_mask(masks: np.ndarray, row: int, chance: float, key: np.uint64) -> No
 
 
 @kernel
+def _deal_mask(masks: np.ndarray, row: int, chance: float, key: np.uint64) -> None:
+    """Set a random choice of a row's bits, whose number is that share of them, rounded up or down at random."""
+    left = int(chance * LANES + uniform(key, 0))
+    for word in range(WORDS):
+        masks[row, word] = np.uint64(0)
+    for lane in range(LANES):
+        if uniform(key, 1 + lane) * (LANES - lane) < left:
+            masks[row, np.uint32(lane >> 6)] |= np.uint64(1) << np.uint64(lane & 63)
+            left -= 1
+
+
+@kernel
 def _seedable(
-    infested: np.ndarray, takes_hold: np.ndarray, sites: np.ndarray, key: np.uint64, block: int, step: int
+    infested: np.ndarray, takes_hold: np.ndarray, sites: np.ndarray, key: np.uint64, block: int, step: int, evenly: bool
 ) -> np.ndarray:
     """Return a mask for each patch: the samples in which a release at this step finds prey and takes hold."""
     layer_key = branch(branch(key, block), step)
     masks = np.empty_like(infested)
     for patch in range(len(infested)):
-        _draw_mask(masks, patch, takes_hold[patch], branch(layer_key, sites[patch]))
+        if evenly and takes_hold[patch] < 1:
+            _deal_mask(masks, patch, takes_hold[patch], branch(layer_key, sites[patch]))
+        else:
+            _draw_mask(masks, patch, takes_hold[patch], branch(layer_key, sites[patch]))
         store(masks, patch, both(load(masks, patch), load(infested, patch)))
     return masks
 

@@ -15,8 +15,6 @@ FIELD: SpeciesKey = "laricobius"
 FIELD_SPREAD_KM_PER_YEAR = 0.039
 FAST_SPREAD_KM_PER_YEAR = 4.8
 """This is the speed of the paper's beetle, and the fast case of a plan for an unknown speed."""
-SLOW_WEIGHT = 1.25
-"""The slow case counts this many times the fast one, which brings a plan's shares of the two closer together."""
 
 _TAKES_HOLD_IN_SMOKIES = 13 / 65
 _LOGIT_PER_KM_HIGHER, _LOGIT_PER_C = 1.0, 0.1
@@ -174,12 +172,6 @@ def parameters() -> list[Parameter]:
             f"{FAST_SPREAD_KM_PER_YEAR} km a year",
             "assumed",
             "The speed of the paper's beetle. The slow case is the measured speed.",
-        ),
-        Parameter(
-            "An unknown speed: the slow case's weight",
-            f"{SLOW_WEIGHT} times the fast one's",
-            "assumed",
-            "Chosen by trial on the whole range, where equal weights favour the fast case.",
         ),
         Parameter(
             f"{laricobius}takes hold",

@@ -38,7 +38,7 @@ class Plan:
 
     `value` is measured on the scenario's own samples, which a solver overfits. `fresh_value` is measured on
     independent ones, the same for every plan. No plan that is both `feasible` and `allowed` has a `value` above
-    `upper_bound`. If the beetles' speed is unknown, a value is a weighted sum of two shares: of what a greedy plan
+    `upper_bound`. If the beetles' speed is unknown, a value is the sum of two shares: of what a greedy plan
     for slow beetles would reach with those, and likewise for fast ones.
     """
 

@@ -9,7 +9,6 @@ from biocontrol.cascade.futures import Futures, cached_arrivals, sample_futures
 from biocontrol.cascade.limits import check_memory, check_size
 from biocontrol.cascade.network import Network
 from biocontrol.cascade.protection import Protection, Releases
-from biocontrol.ecology.species import SLOW_WEIGHT
 from biocontrol.errors import InputError
 from biocontrol.planning.allowance import Allowance, allowance_of
 from biocontrol.progress import Progress, share, silent
@@ -207,8 +206,7 @@ class Study:
         cases = self.scenario.at_each_speed()
         if len(cases) == 1:
             return [1.0]
-        best = [_greedy_value(unsteered(case), share(progress, at, 2)) for at, case in enumerate(cases)]
-        return [weight / (value or 1) for weight, value in zip((SLOW_WEIGHT, 1), best, strict=True)]
+        return [1 / (_greedy_value(unsteered(case), share(progress, at, 2)) or 1) for at, case in enumerate(cases)]
 
     def objective(self, releases: Releases, beside: Releases | None = None, progress: Progress = silent) -> Objective:
         """Return what solvers maximise, for these releases as items. What `beside` protects is not counted."""

@@ -1,5 +1,6 @@
 """The hemlock's whole range, as 20 km patches."""
 
+from dataclasses import replace
 from functools import cache, cached_property
 
 import numpy as np
@@ -78,9 +79,13 @@ class RangeCascades(Cascades):
             (self.years, pest.winters, pest.warming_c),
             (virality, beetle.takes_hold, beetle.cold_limit_c, beetle.species),
         )
-        return _predators.get(
-            (winters, figures), lambda: predator.predator_model(grid.load(), warming_c(grid.load(), *winters), *figures)
-        )
+        even_luck = pest.model == "forecast"  # The paper's setup is sampled as the paper does.
+
+        def make() -> PredatorModel:
+            model = predator.predator_model(grid.load(), warming_c(grid.load(), *winters), *figures)
+            return replace(model, even_luck=even_luck)
+
+        return _predators.get((winters, figures, even_luck), make)
 
 
 class RangePrices(ForestPrices):

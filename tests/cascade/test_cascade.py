@@ -196,3 +196,13 @@ def test_visitors_at_once_get_what_they_would_alone():
     with ThreadPoolExecutor(9) as pool:
         together = list(pool.map(visit, range(9)))
     assert together == [visit(seed) for seed in range(9)]
+
+
+@pytest.mark.parametrize("chance", [0.0, 0.03, 0.59, 1.0])
+def test_with_even_luck_each_release_holds_in_its_share_of_the_futures_and_apart_from_the_others(chance):
+    plain = reference.network([1] * 60, [(0, 1, 0, 0)], 2, takes_hold=chance)
+    network = replace(plain, predator=replace(plain.predator, even_luck=True))
+    releases = Releases.of([(patch, 1) for patch in range(60)])
+    held = Protection(sample_futures(network, 256, 0), releases).select(np.arange(60)).depths() > 0
+    assert np.abs(held.sum(axis=0) - 256 * chance).max() < 1
+    assert (held[:, 1:] & held[:, :-1]).mean() == pytest.approx(chance**2, abs=0.01)

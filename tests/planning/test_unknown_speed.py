@@ -3,7 +3,6 @@
 import pytest
 
 from biocontrol import InputError, Scenario, certify, evaluate, solve
-from biocontrol.ecology.species import SLOW_WEIGHT
 from biocontrol.files.exports.report import report_html
 from biocontrol.files.exports.summary import plan_json
 from biocontrol.maps.plans import plan_movie
@@ -26,7 +25,7 @@ def test_the_value_is_the_sum_of_two_shares_and_the_bound_covers_it():
     plan, cases = certify(solve(UNKNOWN_SPEED)), UNKNOWN_SPEED.at_each_speed()
     greedy = [solve(case.replace(solver={"name": "ratio"}, benefit={"least_worth": 0})) for case in cases]
     slow, fast = (evaluate(plan, case).value / own.value for case, own in zip(cases, greedy, strict=True))
-    assert plan.value == pytest.approx(SLOW_WEIGHT * slow + fast)
+    assert plan.value == pytest.approx(slow + fast)
     for rival in (*greedy, *map(solve, cases)):
         assert evaluate(rival, UNKNOWN_SPEED).value <= plan.value <= plan.upper_bound
 

@@ -95,7 +95,7 @@ def what_was_used(plan: Plan) -> None:
     rounds, words = spending(plan.scenario, plan.releases), plain_settings(plan.scenario)
     used = {}
     for unit, rows in rounds.groupby("unit", sort=False):
-        each = [f"{row.year}: {amount(row.used)} of {amount(row.budget)}" for row in rows.dropna().itertuples()]
+        each = [f"{amount(row.used)} of {amount(row.budget)} in {row.year}" for row in rows.dropna().itertuples()]
         used[f"{upper_first(str(unit))} used"] = "; ".join(each) or f"{amount(rows['used'].sum())}, with no limit"
     if outcome(plan).fast and (proof := certificate(plan)):
         words["Quality"] = proof

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 PREVIEW_ROWS = 20
 _VALUES_NAMED = 5
+LEFT_OUT = "Left out"
+"""The sentence on the rows that a file lost begins with this."""
 
 
 def _naming(word: str, rows: np.ndarray) -> str:
@@ -71,7 +73,7 @@ class Reading(Generic[T]):
         lost = self.skipped[~self.skipped["reason"].isin(self.harmless)]
         if lost.empty:
             return ""
-        return f"Left out {len(lost):,} of {counted(self.rows, self.row_word)}: {self._reasons(lost)}."
+        return f"{LEFT_OUT} {len(lost):,} of {counted(self.rows, self.row_word)}: {self._reasons(lost)}."
 
     def doubting(self, *questions: str) -> Reading[T]:
         """Return the reading with further questions."""
