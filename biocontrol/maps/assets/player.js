@@ -34,7 +34,9 @@ export class Player extends Playback {
   setScene(scene, bytes) {
     accumulate(bytes, bytes.length / scene.years.length);
     super.setScene(scene, bytes);
-    const newCaptions = scene.captions.flatMap((text, step) => (text && text !== scene.captions[step - 1] ? [step] : []));
+    const newCaptions = scene.captions.flatMap((text, step) =>
+      text && text !== scene.captions[step - 1] ? [step] : [],
+    );
     this.keySteps = scene.keySteps.length ? scene.keySteps : newCaptions;
     this.part("note").textContent = scene.note;
     this.part("modes").hidden = !scene.hasFuture;
