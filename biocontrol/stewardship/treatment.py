@@ -75,6 +75,8 @@ class _Planner:
         dropped = located(scenario, [job for job in scenario.work.dropped if job.do == "treat"])
         decided = [job for job in dropped if job.cell >= 0] + [job for job in self.kept if job.standing == "edited"]
         self.decided = {(self.stand_of(job), job.year) for job in decided}
+        proposed = located(scenario, [job for job in scenario.work.jobs if job.do == "treat" and not job.kept])
+        self.proposed = {(self.stand_of(job), job.year) for job in proposed if job.cell >= 0}
         earlier = [*past_treatments(scenario), *as_treated(scenario, self.kept)]
         self.points: dict[int, Point] = {one.stand: one.point for one in earlier if one.point}
 
@@ -96,14 +98,15 @@ class _Planner:
         infested = census.by_arrival[:, : census.step(year) + 1].sum(axis=1) / np.maximum(trees, SLACK)
         lapsed = np.isin(land.stands.index, [one.stand for one in land.treatments if one.trees is None])
         begun = np.isin(land.stands.index, [cohort.stand for cohort in self.trees]) & self.is_recommended
+        # Of two stands that are both begun, the one that was proposed stays, so that an edit moves no other year.
+        stays = begun & np.isin(land.stands.index, [stand for stand, when in self.proposed if when == year])
         seen = np.isfinite(land.first_find)[land.stands["preserve"]]
         worth = (land.stands["priority"].to_numpy() * land.death_rate).round(9)
         beetles = self.ground.has_beetles & self.is_recommended
         # Among equals, the pest that was seen comes before the pest that is presumed. Small groves come before large
         # ones, so that more are kept whole, and elsewhere a full stand comes before a thin one.
-        order = np.lexsort(
-            (np.where(self.groves, trees, -trees), -infested.round(1), ~begun, beetles, ~seen, -worth, ~lapsed)
-        )
+        size = np.where(self.groves, trees, -trees)
+        order = np.lexsort((size, -infested.round(1), ~stays, ~begun, beetles, ~seen, -worth, ~lapsed))
         allowed = order[treatable(census, year)[order]].tolist()
         return [stand for stand in allowed if (stand, year) not in self.decided]
 

@@ -181,6 +181,18 @@ def test_a_treatment_can_change_its_stand_or_amount_and_what_is_dropped_stays_aw
     assert work_plan(added).job(added.scenario.work.last_number).stand == "Back slope"
 
 
+def test_fewer_trees_in_one_year_leave_the_later_years_treatments_where_they_were():
+    land = [place("Knob", KNOB, 200, hemlock_acres=60), place("Far Wood", FAR, 3000, hemlock_acres=400)]
+    surveys = [at(KNOB, year=2020, found=True), at(FAR, year=2026, found=True)]
+    plan = make_plan(scenario(5000, land=land, surveys=surveys).replace(budgets={"insects": 0}))
+    first, *later = work_plan(plan).of("treat")
+    edited = adjusted(plan, editing.edit(plan, first.id, amount=50))
+    mine, instead, *after = work_plan(edited).of("treat")
+    assert (mine.amount, instead.amount, instead.year) == (50, first.amount - 50, first.year)
+    assert instead.preserve != first.preserve
+    assert [job.saved() for job in after] == [job.saved() for job in later]
+
+
 def test_an_edit_that_breaks_a_budget_or_a_rule_says_which():
     plan = make_plan(trust())
     adopted = after(plan, editing.adopt(plan))
