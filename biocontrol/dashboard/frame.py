@@ -81,10 +81,15 @@ def show_refusal() -> None:
 
 
 def tabs(views: Mapping[str, Callable[[], None]], *, key: str) -> None:
-    """Show `views` as tabs, and run only the open one. It is still open when the visitor comes back to the page."""
-    widget, memory = f"{key} tabs", f"last {key} tab"
-    if widget not in st.session_state and memory in st.session_state:
+    """Show `views` as tabs, and run only the open one.
+
+    It is still open when the visitor comes back to the page, and when other tabs have come or gone.
+    """
+    widget, memory, titles = f"{key} tabs", f"last {key} tab", f"titles of the {key} tabs"
+    is_new = widget not in st.session_state or st.session_state.get(titles, [*views]) != [*views]
+    if is_new and memory in st.session_state:
         st.session_state[widget] = st.session_state[memory]
+    st.session_state[titles] = [*views]
     shown = st.tabs(list(views), key=widget, on_change="rerun")
     for tab, (title, view) in zip(shown, views.items(), strict=True):
         if tab.open:

@@ -14,6 +14,7 @@ from biocontrol.landscape.shapes import NEAR_KM
 from biocontrol.scenarios.sections import Region
 from biocontrol.scenarios.typed import KM_PER_MILE
 from biocontrol.scenarios.units import Units
+from biocontrol.words import listing
 
 _POSITION = re.compile(r"\(?\s*(-?\d{1,3}(?:\.\d+)?)[\s,;]+(-?\d{1,3}(?:\.\d+)?)\s*\)?")
 _COUNTY_WORD = re.compile(r"(?i)\s+(county|co\.?)$")
@@ -74,7 +75,7 @@ def _named(places: pd.DataFrame, given: str, name: str, state: str | None, setti
     """Return the row of the one place of that name, or raise `InputError`. Without a state, the name must be unique."""
     found = places[(places["key"] == spelling(name)) & ((places["state"] == state) | (state is None))]
     if len(found) > 1:
-        options = " or ".join(map(repr, found["label"].head(4)))
+        options = listing([repr(label) for label in found["label"]], "or", most=4)
         raise InputError(f"{setting}: there is more than one {given!r}. Did you mean {options}?")
     if found.empty:
         close = difflib.get_close_matches(given, places["label"].tolist(), 3)

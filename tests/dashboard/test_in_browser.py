@@ -383,6 +383,16 @@ def test_a_land_trust_plans_its_preserves_and_comes_back_next_year(browser, addr
         assert len(waiting[kept].merge(later[kept])) == len(waiting)
 
 
+def test_a_stand_map_alone_is_the_land_and_its_tab_stays_open(browser, address):
+    with visit(browser, f"{address}/preserves") as page:
+        tab(page, "Stands")
+        upload(page, "stands.csv", b"name,lat,lon,acres\nCathedral,42.4,-76.503,8\n")
+        button(page, "Use this file").click()
+        expect(page.get_by_role("tab", name="Surveys")).to_be_visible()
+        settle(page)
+        expect(page.get_by_role("tab", name="Stands")).to_have_attribute("aria-selected", "true")
+
+
 def test_with_no_map_file_people_click_their_places_and_type(browser, address):
     with visit(browser, f"{address}/preserves") as page:
         land = ready(page, "layer")

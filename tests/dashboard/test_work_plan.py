@@ -57,6 +57,17 @@ def test_an_adopted_plan_outlasts_a_budget_and_a_link_until_it_is_replaced():
     assert not work.scenario.work.kept
 
 
+def test_a_smaller_budget_accounts_for_every_adopted_job_that_it_cuts():
+    visitor = Visitor("plan", steward())
+    visitor.press("Adopt the plan")
+    visitor.set("Dollars a year", 2000)
+    visitor.wait()
+    cut = len(work_plan(visitor.work.plan).losses)
+    assert cut > 3
+    assert visitor.says(f"{cut - 2} more jobs cannot be done in full", "warning")
+    assert not visitor.says("**Adopted.**")
+
+
 def test_the_form_outlasts_a_reload_and_a_closed_year_is_reopened(maps):
     visitor = Visitor("preserves", steward(), CLOSING)
     visitor.press("Close 2027")

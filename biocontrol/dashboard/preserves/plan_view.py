@@ -29,6 +29,7 @@ from biocontrol.words import counted, dollars
 _MAPS = ("The work", "The trees", "The beetles")
 _ROWS_IN_FULL = 24
 _MOST_ROWS_OF_WORK = 80
+_LOSSES_NAMED = 2
 _HEIGHT = 560
 
 
@@ -57,7 +58,8 @@ def first_screen(plan: Plan) -> None:
         if not work_plan(plan).of("treat", "release"):
             st.info(plain(" ".join(advice.recommendation(plan))), icon=":material/search:")
         _headline(plan)
-        if alerts := [*territory_of(plan.scenario).words.cautions, *work.loss_lines(plan)[:3], *cautions.alerts(plan)]:
+        losses = work.loss_lines(plan, _LOSSES_NAMED)
+        if alerts := [*territory_of(plan.scenario).words.cautions, *losses, *cautions.alerts(plan)]:
             st.warning(plain(" ".join(alerts)), icon=":material/warning:")
     left, right = st.columns(2, gap="medium")
     with left, st.container(key="work"):

@@ -111,7 +111,7 @@ def gain_words(old: Plan, new: Plan) -> str:
     differences = (
         (trees, f"{counted(abs(trees), 'hemlock')} kept alive"),
         (releases, counted(abs(releases), "release")),
-        (may_add, f"{about(abs(may_add))} that beetles may add"),
+        (may_add, f"{about(abs(may_add))} {'tree' if round(abs(may_add)) == 1 else 'trees'} that beetles may save"),
         (cost, dollars(abs(cost))),
     )
     words = ", ".join(f"{'−' if more < 0 else '+'}{text}" for more, text in differences if round(more))

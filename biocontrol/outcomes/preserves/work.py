@@ -65,7 +65,7 @@ def standing(plan: Plan) -> str:
     if not plan.scenario.work.kept:
         return "Proposed, and not yet adopted"
     if not proposed:
-        return "Adopted"
+        return "Adopted, but not all of it can be done" if work_plan(plan).losses else "Adopted"
     return f"{counted(len(jobs) - proposed, 'job')} kept, and {proposed:,} proposed"
 
 
@@ -94,7 +94,7 @@ def work_table(plan: Plan, year: int | None = None) -> pd.DataFrame:
                 season(first.do, plan.scenario),
                 listing(places, most=_MOST_SURVEYS_NAMED),
                 what(*jobs),
-                ". ".join(reasons[:3]),
+                ". ".join(reasons),
                 dollars(sum(job.dollars for job in jobs)) if first.do in PAID else "Staff time",
             )
         )
@@ -122,12 +122,15 @@ def change_line(change: Change) -> str:
     return f"{upper_first(change.kind)} {job.name}: {why}."
 
 
-def loss_lines(plan: Plan) -> list[str]:
-    """Say which kept jobs could not be kept in full, and why."""
-    return [
+def loss_lines(plan: Plan, most: int | None = None) -> list[str]:
+    """Say which kept jobs could not be kept in full, and why. Beyond `most` of them, the rest are only counted."""
+    losses = work_plan(plan).losses
+    lines = [
         f"{upper_first(job.name)} is {f'cut to {left:,.0f} trees' if left else 'not kept'}: {reason}."
-        for job, reason, left in work_plan(plan).losses
+        for job, reason, left in losses[:most]
     ]
+    more = len(losses) - len(lines)
+    return [*lines, f"{counted(more, 'more job')} cannot be done in full: see the changes."] if more else lines
 
 
 def change_counts(changes: Sequence[Change]) -> str:
