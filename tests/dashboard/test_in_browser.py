@@ -204,7 +204,7 @@ def test_the_finger_lakes_walk(browser, address, tmp_path):
         go(page, "Files")
         choose(page, "What does the file hold?", "Past releases")
         upload(page, "our secret releases.csv", past.encode("utf-16"))
-        expect(page.get_by_text("Read 2 of 2 rows")).to_be_visible()
+        expect(page.get_by_text("Used 2 of 2 rows")).to_be_visible()
         button(page, "Use this file").click()
         expect(page.get_by_text("Past releases: 2 (our secret releases.csv)")).to_be_visible()
 
