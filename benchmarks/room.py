@@ -57,6 +57,7 @@ def main() -> None:
     ):
         ready(screen, "layer")
         settle(screen)
+        asked = time.perf_counter()
         button(screen, "Open a room").click()
         code = screen.locator(".bc-invitation b").inner_text()
         started, teams = time.perf_counter(), pool.submit(asyncio.run, whole_class(address, code, pressed))
@@ -67,6 +68,7 @@ def main() -> None:
             if teams.done():
                 teams.result()
     waits = [shown[name] - pressed[name] for name in pressed]
+    print(f"On a server that has just started, the room opened in {started - asked:.1f} s")
     print(f"{len(shown)} teams had sent after {max(pressed.values()) - started:.0f} s")
     print(f"An entry is on the screen after {statistics.median(waits):.1f} s, the slowest after {max(waits):.1f} s")
     print(f"The server's peak memory: {memory.peak / 1e6:,.0f} MB")

@@ -34,6 +34,11 @@ def _plan(scenario: Scenario, releases: tuple[Release, ...]) -> Plan:
     return _plans.get((scenario, releases), lambda: evaluate(releases, scenario))
 
 
+def prepare(scenario: Scenario) -> None:
+    """Simulate the futures on which entries are scored, so that the first team to send does not wait for that."""
+    plan_figures(_plan(scenario, ()))
+
+
 def scored_entry(room: Room, releases: Sequence[Release], tables: dict[str, Any], now: float) -> Entry:
     """Score releases on the room's own futures, or refuse them if they break a budget or a rule."""
     if not releases:

@@ -5,6 +5,7 @@ import streamlit as st
 from biocontrol.dashboard.frame import page
 from biocontrol.dashboard.room.people import rooms, visitor
 from biocontrol.dashboard.workspace import action
+from biocontrol.rooms.results import prepare
 from biocontrol.rooms.room import Kind
 from biocontrol.rooms.settings import shared_settings
 from biocontrol.scenarios.scenario import Scenario
@@ -28,6 +29,8 @@ def open_room_button(kind: Kind, scenario: Scenario) -> None:
 
 @action
 def _open(kind: Kind, scenario: Scenario) -> None:
+    shared, st.session_state[LEFT_OUT] = shared_settings(scenario)
+    with st.spinner("Opening the room…"):
+        prepare(shared)
     rooms().open(visitor(), kind, scenario)
-    st.session_state[LEFT_OUT] = shared_settings(scenario)[1]
     st.session_state["room was opened"] = True
