@@ -32,7 +32,7 @@ WARM_UP_BEGUN_SECONDS = 8
 PROOF_BEGUN_MS = 1500
 IDLE_PERCENT = 15
 BEETLES_A_YEAR = (2500, 2750, 3000, 3250, 3500)
-UNCERTAIN_BEETLES = (750, 1000, 1250, 1000, 1250)
+UNCERTAIN_BEETLES = (1000, 1250, 1000, 750, 1000)
 PLAYER = """[...document.querySelectorAll('[data-testid=stMain] div')].map(
   (element) => element.shadowRoot?.querySelector('.bc-player[data-ready=true]')
 ).find(Boolean)"""

@@ -17,6 +17,8 @@ _FIRST_STEPS, _CUTS_PER_STEP, _MOST_STEPS = 3.5, 1.6, 80
 _COUNTS = np.arange(1, 41)
 _SLOW_GAIN = 10
 """A gain that must be worked out afresh costs about this many times more than one from a stored footprint."""
+_FEW_SLOW_GAINS = 1000
+"""So many slow gains in a cut take too little time to be worth a looser bound."""
 
 
 @runtime_checkable
@@ -115,7 +117,7 @@ class CoverageBound:
             self._count_whole()
             self.tighten(1, share(progress, turn, cuts))
             if isinstance(objective, PartlyStored):
-                self._owed += _SLOW_GAIN * objective.slow_share(self.items)
+                self._owed += _SLOW_GAIN * max(objective.slow_share(self.items) - _FEW_SLOW_GAINS / len(self.items), 0)
         return self.bound
 
     def _add(self, *rows: tuple[float, np.ndarray]) -> None:

@@ -45,6 +45,8 @@ def test_land_whose_footprints_do_not_fit_gets_a_short_proof_that_says_so(monkey
     cuts.clear()
     full, full_cuts = certify(plan), len(cuts)
     monkeypatch.setattr(footprints, "FOOTPRINT_BYTES_PER_BLOCK", 2**20)
+    assert certify(plan).warnings == full.warnings, "A few slow gains are no reason for a short proof."
+    monkeypatch.setattr("biocontrol.solvers.bounds._FEW_SLOW_GAINS", 0)
     cuts.clear()
     short = certify(plan)
     assert 0 < len(cuts) <= full_cuts / 4

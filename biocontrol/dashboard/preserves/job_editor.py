@@ -11,7 +11,7 @@ import streamlit as st
 from biocontrol.dashboard.widgets.controls import bound
 from biocontrol.dashboard.widgets.text import message, plain
 from biocontrol.dashboard.widgets.waiting import in_background
-from biocontrol.dashboard.workspace import workspace
+from biocontrol.dashboard.workspace import AFTER_A_PLAN, workspace
 from biocontrol.errors import InputError
 from biocontrol.outcomes.preserves.strategies import gain_words
 from biocontrol.outcomes.preserves.work import change_counts, title
@@ -53,6 +53,7 @@ def _decide(decision: Callable[[Plan], Scenario]) -> Scenario | None:
         return None
     try:
         scenario = decision(work.plan)
+        work.drop(*AFTER_A_PLAN, "strategies")  # Work on the old plan would slow the new one.
         work.decide(scenario, adjusted(work.plan, scenario))
     except InputError as error:
         st.session_state[_REFUSAL] = str(error)

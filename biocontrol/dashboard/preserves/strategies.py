@@ -26,7 +26,7 @@ def _compare(plan: Plan, progress: Progress) -> list[Option]:
 def strategies(plan: Plan) -> None:
     st.subheader("What else the same money could buy")
     if "dollars" not in plan.scenario.budgets:
-        st.write("Choose Dollars under Yearly budgets to compare beetles with treatment.")
+        st.write("To compare beetles with treatment, choose Dollars under More settings, in Budgets.")
         return
     st.write(WHAT_EACH_IS_FOR)
     is_decided = bool(plan.scenario.work.kept or plan.scenario.work.dropped)
