@@ -54,7 +54,8 @@ def check_exports(plan):
     for kind in ("csv", "xlsx", "gpx", "kml", "gpkg", "geojson"):
         assert sorted(read_plan(Upload(f"plan.{kind}", made[kind]), plan.scenario).value) == sorted(plan.releases), kind
     assert NAME in made.pop("csv").decode("utf-8-sig")
-    assert NAME in next(openpyxl.load_workbook(io.BytesIO(made.pop("xlsx")))["Plan"].iter_rows(2, values_only=True))
+    crew_sheet = openpyxl.load_workbook(io.BytesIO(made.pop("xlsx")))["Work plan"]
+    assert NAME in next(crew_sheet.iter_rows(2, values_only=True))
 
     waypoints = ElementTree.fromstring(made.pop("gpx")).findall("{*}wpt")[: len(names)]
     assert [point.findtext("{*}name") for point in waypoints] == names
@@ -87,6 +88,7 @@ def main():
     assert plan.feasible and plan.releases and 0 < plan.value <= plan.upper_bound
     assert read_scenario(Upload("s.toml", scenario_toml(plan.scenario).encode())) == plan.scenario
     check_exports(plan)
+    assert json.loads(plan.to_deck(2030).to_json())["layers"]
     for module in pkgutil.walk_packages(dashboard.__path__, "biocontrol.dashboard."):
         import_module(module.name)
     print(f"A plan was solved, and its {len(EVERYTHING)} exports hold what they should.")
