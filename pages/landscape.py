@@ -1,7 +1,5 @@
 """Each layer of the grid as colour or height, the pest's outlook, the weak spots of the record, and the graph."""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from biocontrol import landscape
@@ -31,8 +29,10 @@ def layer_named(name: str, year: int, winter: int) -> Layer:
     if name == "arrival":
         return remembered(layers.arrival_layer, scenario)
     if name in checks:
-        return evidence.recency_layer() if name == "recency" else evidence.error_layer()
-    return layers.winter_layer(winter) if name == "winters" else layers.column_layer(name, scenario.units)
+        return remembered(evidence.recency_layer if name == "recency" else evidence.error_layer)
+    if name == "winters":
+        return remembered(layers.winter_layer, winter)
+    return remembered(layers.column_layer, name, scenario.units)
 
 
 def choose_patch(patch: int | None) -> None:
@@ -64,13 +64,12 @@ with left, explaining():
         year = st.select_slider("By the year", time.years, year, help="Without any release.")
     if "winters" in (shown, tall):
         winter = st.select_slider("Winter ending in", winters, winter, help="Cold winters kill the pest.")
-    layer = replace(layer_named(shown, year, winter), height=layer_named(tall, year, winter) if tall else None)
+    height, patch = layer_named(tall, year, winter) if tall else None, st.session_state.get("chosen patch")
+    layer = remembered(graph.in_relief, layer_named(shown, year, winter), height, patch)
 
-    if (patch := st.session_state.get("chosen patch")) is None:
+    if patch is None:
         st.caption("Click a patch for its figures, and for its edges in the paper's graph.")
     else:
-        arcs = remembered(graph.arcs_from, patch)
-        layer = replace(layer, arcs=arcs, view=graph.view_of(arcs))
         with st.container(border=True, key="patch"):
             with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
                 st.markdown(f"**{plain(layer.shapes.captions[patch][0])}**")

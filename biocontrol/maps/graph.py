@@ -1,5 +1,7 @@
 """The paper's graph around one patch: its edges as arcs, and the patch's figures."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from biocontrol.cascade.network import Edges
@@ -40,7 +42,15 @@ def arcs_from(patch: int) -> tuple[Arcs, Arcs]:
     )
 
 
-def view_of(bundles: tuple[Arcs, ...]) -> Bounds:
+def in_relief(colour: Layer, height: Layer | None, patch: int | None) -> Layer:
+    """Return one layer's colours at another's heights. With a `patch`, the map shows its arcs and closes in on them."""
+    if patch is None:
+        return replace(colour, height=height)
+    arcs = arcs_from(patch)
+    return replace(colour, height=height, arcs=arcs, view=_view_of(arcs))
+
+
+def _view_of(bundles: tuple[Arcs, ...]) -> Bounds:
     """Return the west, south, east and north of a view of all the arcs, around their source."""
     points = grid_shapes().points
     middle = points[bundles[0].source]

@@ -301,6 +301,16 @@ def test_every_landscape_layer_and_stored_experiment_draws(maps):
     assert visitor.says("With B at 0.01")
 
 
+def test_the_landscape_in_3_d_is_built_once_for_all_who_look_at_the_same_layers(maps):
+    visitor = Visitor("landscape")
+    built = maps["landscape"]["deck"]
+    Visitor("landscape")
+    assert maps["landscape"]["deck"] is built
+    visitor.control("Height").select_index(1)
+    visitor.run()
+    assert maps["landscape"]["deck"] != built
+
+
 def test_the_toy_forest_obeys_clicks_and_steps():
     visitor = Visitor("learn")
     visitor.app.button(key="cell-1-D1").click()

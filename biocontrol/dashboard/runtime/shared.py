@@ -28,8 +28,13 @@ ANALYSES = Queue(workers=1, room=10)
 PROOFS = Queue(workers=1, room=40, defers_to=SOLVES)
 WARMING_UP = threading.Event()
 
-_results: Memo[Any] = Memo(400, lambda result: 12 if isinstance(result, Movie | dict) else 1)
-"""Movies and their scenes are the large ones."""
+
+def _is_large(result: object) -> bool:
+    """Say whether a result is a movie, its scene, or a long text such as a packed map in 3-D."""
+    return isinstance(result, Movie | dict) or (isinstance(result, str) and len(result) > 10_000)
+
+
+_results: Memo[Any] = Memo(400, lambda result: 12 if _is_large(result) else 1)
 _turns = threading.BoundedSemaphore(2)
 
 

@@ -92,8 +92,8 @@ def _new_clicks(key: str) -> Iterator[list[Any]]:
 
 def replay_map(replay: Replay, *, key: str, height: int = 520) -> None:
     """Show a solver at work on a map in 3-D, with a player's controls."""
-    data = {"kind": "replay", "scene": web.replay_scene(replay), "deck": _decks().replay_deck(replay), "height": height}
-    _mount(key, data)
+    deck = remembered(_decks().replay_deck, replay)
+    _mount(key, {"kind": "replay", "scene": web.replay_scene(replay), "deck": deck, "height": height})
 
 
 def layer_map(
@@ -129,7 +129,7 @@ def layer_map(
     data = {
         "kind": "layer",
         "scene": web.layer_scene(layer),
-        "deck": _decks().layer_deck(layer) if raised else None,
+        "deck": remembered(_decks().layer_deck, layer) if raised else None,
         "height": height,
         "clickable": on_click is not None,
         "pointable": on_point is not None,
