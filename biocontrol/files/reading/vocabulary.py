@@ -104,21 +104,28 @@ _DATUMS = {
     "NAD83 or WGS84": "(nad(19)?83|wgs(19)?84)\\w*|(epsg)?(4326|4269)",
 }
 _HEMLOCK_WORD = re.compile("hem|heml|hemlk|hemlocks?|tsuga|tsca2?|eh|pruche|prucheraie")
-_IN_DOUBT = re.compile(r"former(ly)?|was|ex|dead|killed|salvaged?|cut|logged|removed|lost|possibl[ey]|maybe")
+_IN_DOUBT = re.compile(
+    r"former(ly)?|was|ex|dead|killed|salvaged?|cut|logged|removed|lost|absent|free|none|possibl[ey]|maybe"
+)
 _SIGNS = {"1": YES, "✓": YES, "✔": YES, "0": NO}
 _NOT_HEMLOCK = re.compile(r"\b(no|non|not|without)[- ]?hemlock|pseudotsuga", re.IGNORECASE)
-_NUMBERED = re.compile(r"(?<=[A-Za-z]{3}) #?\d+$")  # A GPS unit numbers waypoints of one name.
+_NUMBERED = re.compile(r"(?<=[A-Za-z]{3}) #?0*[1-9]\d*$")  # A GPS unit numbers waypoints of one name, from 1.
+_DENIED = re.compile(r"[✗✘✕✖❌❎☐⬜🚫⛔≠¬]|\[ *\]|[ :][-–—]$")
 _NO_DATA = (999, 9999, 99999)
 _LABELLED = re.compile(r"(\d+)\s*(?:[-–:=.)]\s*|\(|\s)([^\W\d].*)")
 _RANGE = re.compile(r"(?:([\d.]+) ?%? ?(?:[-–]|to) ?[\d.]+|>=? ?([\d.]+)|([\d.]+) ?\+) ?%?")
 
 
 def _lookup(patterns: dict[str, str], text: str) -> str | None:
-    """Return the meaning whose pattern fits all the words of a text. A question mark leaves it in doubt."""
+    """Return the meaning whose pattern fits all the words of a text.
+
+    A question mark leaves it in doubt. So does a cross, an empty box or a closing dash, unless the words say no too.
+    """
     if "?" in text or len(text) > 80:
         return None
     key = "".join(words(text))
-    return next((meaning for meaning, pattern in patterns.items() if re.fullmatch(pattern, key)), None)
+    meaning = next((meaning for meaning, pattern in patterns.items() if re.fullmatch(pattern, key)), None)
+    return None if _DENIED.search(text) and meaning not in (NO, NOT_FOUND, FAILED) else meaning
 
 
 def _labelled(judge: Callable[[str], str | None], text: str) -> str | None:

@@ -74,6 +74,8 @@ def test_a_year_in_a_sentence_is_no_treatment(word, rest):
         (vocabulary.species, {"HWA, EHS": "adelgid", "possible HWA": None, "no HWA": None, "EAB": "another species"}),
         (vocabulary.agent, {"Ln": "beetles", "L. nigrinus & L. osakensis": "beetles", "La": None, "Galerucella": None}),
         (vocabulary.forest_type, {"Hem-Hdwd": "hemlock", "WP/HEM": "hemlock", "Former hemlock": None}),
+        (vocabulary.forest_type, {"hemlock absent": None, "Hemlock-free": None, "Hemlock: none": None}),
+        (vocabulary.result, {"HWA found 002": "found", "✅ Found": "found", "❌ Absent": "not found"}),
         (vocabulary.product, {"Safari 20 SG": "insecticide for the adelgid", "Garlon 4 Ultra": "another product"}),
         (vocabulary.done, {"Completed": "yes", "5/14": "yes", "3 more to do": None, "cancelled": "no"}),
     ],
@@ -89,6 +91,16 @@ def test_notes_are_neither_the_result_nor_the_species():
     assert all(f'"{note}"' in " ".join(reading.questions) for note in notes)
     reading = r.read_survey_points(table(found=["Yes", "Yes"], Notes=["heavy; elongate scale too", "scale"]))
     assert (column(reading, "found"), reading.layout.unused) == ([True, True], ("Notes",))
+
+
+@pytest.mark.parametrize("denial", ["{} 0", "{} #00", "{} ✗", "❌ {}", "☐ {}", "[ ] {}", "{}: -"])
+def test_a_yes_beside_a_zero_a_cross_or_an_empty_box_is_asked_about(denial):
+    for read, header, word in (r.read_survey_points, "result", "HWA found"), (r.read_treatments, "done", "treated"):
+        reading = read(table(**{header: [word, denial.format(word)]}))
+        assert (len(reading.value), list(s.reasons(reading))) == (1, [3])
+        assert f'"{denial.format(word)}"' in " ".join(reading.questions)
+    with pytest.raises(InputError, match="row 3: not clear whether the work was done"):
+        r.read_release_points(table(done=["done", denial.format("done")]))
 
 
 def test_a_waypoints_number_is_no_find():
