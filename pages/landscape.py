@@ -11,10 +11,11 @@ from biocontrol.dashboard.widgets.text import plain
 from biocontrol.dashboard.workspace import explaining
 from biocontrol.maps import Layer, evidence, graph, layers
 from biocontrol.outcomes.figures import rounded
+from biocontrol.outcomes.opening import PRESET
 from biocontrol.territories import territory_of
 
 work = frame.begin("Landscape")
-provenance, scenario = landscape.provenance(), work.on("uncertain")
+provenance, scenario = landscape.provenance(), work.on(PRESET)
 time = scenario.time
 names = {column: provenance[column]["label"] for column in layers.COLUMNS}
 outlooks = {"chance": "Chance of the pest by a year", "arrival": "Likely year of arrival"}

@@ -228,9 +228,9 @@ def with_field_beetles(scenario: Scenario) -> Scenario | None:
 
 def outcome_of(scenario: Scenario, releases: Iterable[Release]) -> Outcome:
     releases, field = tuple(releases), with_field_beetles(scenario)
-    own, *fast = ((case, reach(case, ()), reach(case, releases)) for case in scenario.at_each_speed())
+    own, *faster = (Outcome(case, reach(case, ()), reach(case, releases)) for case in scenario.at_each_speed())
     real = outcome_of(field, releases) if field else None
-    return Outcome(scenario, *own[1:], real, Outcome(*fast[0]) if fast else None)
+    return Outcome(scenario, own.before, own.after, field=real, fast=faster[0] if faster else None)
 
 
 def outcome(plan: Plan) -> Outcome:
@@ -275,7 +275,7 @@ def certificate(plan: Plan) -> str:
         return f"This plan reaches {math.floor(100 * share)}% of the upper bound, so a much better one may exist."
     percent = max(1, math.ceil(100 * (1 / share - 1)))
     what = territory.score.measure.score if territory.score.maximises_score else "of what you chose to count"
-    what += ", over both speeds together" * (len(plan.scenario.at_each_speed()) > 1)
+    what += ", over both speeds together" * (plan.scenario.predator.fast_km_per_year is not None)
     return (
         f"On {territory.words.open_land}, no plan within these budgets can add over {percent}% more {what}. That is "
         "proved for the simulated futures, not for the real one."

@@ -211,9 +211,10 @@ class Study:
     def objective(self, releases: Releases, beside: Releases | None = None, progress: Progress = silent) -> Objective:
         """Return what solvers maximise, for these releases as items. What `beside` protects is not counted."""
         first_step, speeds = int(np.append(self.rounds, releases.steps).min()), self.speeds
+        sampling = progress if len(speeds) == 1 else share(progress, 0, 2)  # The weights take the second half.
         parts = [
             Protection(
-                study.futures(share(progress, at, len(speeds) ** 2), reaching=releases),
+                study.futures(share(sampling, at, len(speeds)), reaching=releases),
                 releases,
                 study.territory.score.weights(first_step),
                 self.earlier if beside is None else beside,

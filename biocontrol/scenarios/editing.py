@@ -166,6 +166,11 @@ def _budgets_for(scenario: Scenario, years: Sequence[int]) -> dict[str, list[Any
     return {name: [limit[i] for i in positions] for name, limit in scenario.budgets.items() if isinstance(limit, tuple)}
 
 
+def with_kept(scenario: Scenario, releases: Sequence[tuple[str, int]]) -> Scenario:
+    """Return the scenario with these releases kept as well as those that it keeps already."""
+    return scenario.replace(sites={"kept": list(dict.fromkeys([*scenario.sites.kept, *releases]))})
+
+
 def unmarked(scenario: Scenario, patch: str) -> Scenario:
     """Return the scenario with no kept or required release on a patch, and with the patch no longer forbidden."""
     sites = scenario.sites

@@ -37,7 +37,7 @@ def side_by_side(plans: Mapping[str, Plan], key: str, first: Sequence[str] | Non
     dials = [
         Dial(side, names, name, partial(choices.__setitem__, side)) for side, name in zip(_SIDES, pair, strict=True)
     ]
-    if any(len(plan.scenario.at_each_speed()) > 1 for plan in (one, other)):
+    if any(plan.scenario.predator.fast_km_per_year is not None for plan in (one, other)):
         dials.append(Dial(_SPEED, [SLOW, FAST], choices.get(_SPEED, FAST), partial(choices.__setitem__, _SPEED)))
     with st.container(horizontal=True, vertical_alignment="center"):
         for dial in dials:

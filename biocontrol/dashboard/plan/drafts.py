@@ -5,6 +5,7 @@ import streamlit as st
 from biocontrol.dashboard.solving import start_solving
 from biocontrol.dashboard.workspace import action, workspace
 from biocontrol.planning.plans import evaluate
+from biocontrol.scenarios.editing import with_kept
 from biocontrol.stewardship.editing import keeping_releases
 from biocontrol.territories.preserves.patches import point_of
 from biocontrol.words import counted
@@ -42,6 +43,6 @@ def _keep() -> None:
     if scenario.preserves:
         work.decide(keeping_releases(scenario, [(*point_of(patch), year) for patch, year in work.draft]))
     else:
-        work.decide(scenario.replace(sites={"kept": list(dict.fromkeys([*scenario.sites.kept, *work.draft]))}))
+        work.decide(with_kept(scenario, work.draft))
     work.draft = ()
     start_solving()

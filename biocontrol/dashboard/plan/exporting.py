@@ -76,12 +76,14 @@ def downloads(plan: Plan) -> None:
     def offer(export: Export, **more: Any) -> None:
         download(export.label, partial(export.make, told, name), stem + export.ending, export.purpose, **more)
 
+    in_sight = ("report", "xlsx", "csv") if given else ("report", "xlsx")
     with st.container(horizontal=True):
-        for key in ("report", "xlsx", "csv") if given else ("report", "xlsx"):
-            offer(exports.pop(key))
+        for key in in_sight:
+            offer(exports[key])
         with st.popover("Download the data", icon=":material/download:", help="For tables, GPS units and maps."):
-            for export in exports.values():
-                offer(export, width="stretch")
+            for key, export in exports.items():
+                if key not in in_sight:
+                    offer(export, width="stretch")
         movie_downloads(remembered(plan_movie, plan), key="movie files")
     st.caption("To share your work, or carry it to another computer, save the project on Files.")
 

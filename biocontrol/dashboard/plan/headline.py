@@ -75,7 +75,7 @@ def start_work_behind() -> None:
     if not plan or not plan.releases or {*AFTER_A_PLAN, "solve"} & {*work.tickets}:
         return
     with suppress(InputError):
-        if len(plan.scenario.at_each_speed()) > 1:
+        if plan.scenario.predator.fast_km_per_year is not None:
             work.start("shares", PROOFS, _sharing, plan)
         if is_adjusted(plan) and plan.scenario == work.scenario and not plan.scenario.preserves:
             work.start("fresh", PROOFS, _solving_afresh, plan.scenario)

@@ -50,7 +50,7 @@ _CREW_SHEET = Export(
 
 def exports_for(plan: Plan) -> dict[str, Export]:
     """Return the files that the app offers for a plan. On preserves, the crew's sheet takes the place of the CSV."""
-    return EXPORTS | {"csv": _CREW_SHEET} if plan.scenario.preserves else dict(EXPORTS)
+    return EXPORTS | {"csv": _CREW_SHEET} if plan.scenario.preserves else EXPORTS
 
 
 EVERYTHING = EXPORTS | {

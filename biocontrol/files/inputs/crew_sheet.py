@@ -15,6 +15,7 @@ from biocontrol.files.inputs.named_places import named_places
 from biocontrol.files.reading import Upload, read_release_points
 from biocontrol.files.reading.work_sheet import is_work_sheet, read_work_sheet
 from biocontrol.planning.plans import Plan, make_plan
+from biocontrol.scenarios.editing import with_kept
 from biocontrol.scenarios.record import SavedJob
 from biocontrol.scenarios.scenario import Scenario
 from biocontrol.scenarios.settings import explain
@@ -173,7 +174,7 @@ def keeping(scenario: Scenario, upload: Upload, warn: Warn) -> Scenario:
         remarks = [f"{upload.name}: {doubt}" for doubt in points.doubts]
     else:
         releases = read_plan(upload, scenario, on_steps=False)
-        kept = scenario.replace(sites={"kept": list(dict.fromkeys([*scenario.sites.kept, *releases.value]))})
+        kept = with_kept(scenario, releases.value)
         remarks = [f"{upload.name}: {remark}" for remark in releases.doubts]
     for remark in remarks:
         warn(remark)

@@ -10,6 +10,7 @@ from biocontrol.maps.content import Area
 from biocontrol.maps.plans import beetle_layer, plan_movie
 from biocontrol.outcomes import figures
 from biocontrol.outcomes.assumptions import in_words
+from biocontrol.outcomes.comparison import reach_figures
 from biocontrol.outcomes.recommendation import recommendation
 from biocontrol.outcomes.sites import readable_sites
 from biocontrol.outcomes.speeds import share_words
@@ -77,9 +78,7 @@ class Contents:
     def _summary(self) -> list[tuple[str, Any]]:
         plan = self.plan
         found, words = figures.outcome(plan), territory_of(plan.scenario).words
-        rows: list[tuple[str, Any]] = [
-            (upper_first(side.found.label) + side.tag, figures.as_number(side.found.reached)) for side in found.sides
-        ]
+        rows: list[tuple[str, Any]] = [(title, figures.as_number(text)) for title, text in reach_figures(plan).items()]
         for _, tag, one in found.sides:
             if one.anyway:
                 without = figures.as_number(one.number(one.figures["without"]))
